@@ -1,0 +1,11 @@
+#include "bindings.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  using namespace germgrain::bindings;
+  module.doc() = "The compiled engine of germgrain. Private.";
+  bind_support(module);
+  bind_spaces(module);
+  bind_sites(module);
+  bind_models(module);
+  bind_sampling(module);
+}

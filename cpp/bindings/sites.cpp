@@ -1,0 +1,20 @@
+#include "germgrain/geometry/sites.hpp"
+
+#include "bindings.hpp"
+
+namespace germgrain::bindings {
+
+void bind_sites(py::module_& module) {
+  py::class_<Axis>(module, "Axis")
+      .def(py::init<std::int64_t, double, double, std::int64_t, std::int64_t>());
+  py::class_<Grid>(module, "Grid").def(py::init<std::vector<Axis>>());
+  py::class_<Points>(module, "Points")
+      .def(py::init([](const Doubles& rows) {
+             detail::require(rows.ndim() == 2, "points must have 2 axes, got ", rows.ndim());
+             return Points(rows.data(), static_cast<std::size_t>(rows.shape(0)),
+                           static_cast<std::size_t>(rows.shape(1)));
+           }),
+           py::arg("rows").noconvert(), py::keep_alive<1, 2>());
+}
+
+}  // namespace germgrain::bindings

@@ -1,0 +1,36 @@
+// Axis-parallel boxes, and the distances that decide whether a ball misses or swallows one.
+#pragma once
+
+#include <cstddef>
+
+#include "germgrain/support/portable_math.hpp"
+
+namespace germgrain::detail {
+
+/// The box around some sites. It borrows its arrays.
+struct Box {
+  std::size_t dim = 0;
+  const double* low = nullptr;
+  const double* high = nullptr;
+  /// If set, the sites lie only at low + i * step, and balls between them may be left undrawn.
+  const double* step = nullptr;
+
+  double magnitude(std::size_t k) const { return greater(std::abs(low[k]), std::abs(high[k])); }
+
+  double farthest_from_origin() const {
+    double sum = 0;
+    for (std::size_t k = 0; k < dim; ++k) sum += magnitude(k) * magnitude(k);
+    return std::sqrt(sum);
+  }
+};
+
+// Rounding is monotone, so these bound the rounded |x - centre| of every x in [low, high].
+GERMGRAIN_INLINE double nearest_gap(double low, double high, double centre) {
+  return greater(greater(low - centre, centre - high), 0);
+}
+
+GERMGRAIN_INLINE double farthest_gap(double low, double high, double centre) {
+  return greater(centre - low, high - centre);
+}
+
+}  // namespace germgrain::detail

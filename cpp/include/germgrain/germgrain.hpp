@@ -1,0 +1,6 @@
+// Exact simulation of random-ball fields. Names in germgrain::detail are private.
+#pragma once
+
+#include "germgrain/sample.hpp"
+#include "germgrain/spaces/euclidean.hpp"
+#include "germgrain/spaces/torus.hpp"

@@ -1,0 +1,79 @@
+// Plans a request at scattered points.
+#pragma once
+
+#include "germgrain/geometry/nearest.hpp"
+#include "germgrain/plan/plan.hpp"
+
+namespace germgrain::detail {
+
+inline double largest_difference(const double* x, const double* y, std::size_t dim) {
+  double largest = 0;
+  for (std::size_t k = 0; k < dim; ++k) largest = greater(largest, std::abs(x[k] - y[k]));
+  return largest;
+}
+
+inline PointTree site_tree(const Scene& scene, const Points& points, const Options& options) {
+  const NormalPoints sites(scene.space, "sites", points, scene.small.has_value());
+  PointTree tree(sites.points, sites_per_leaf, options.threads, options.monitor);
+  for (std::size_t k = 0; k < tree.dim() && tree.count() > 0; ++k)
+    require_coordinate("sites", tree.box(0).magnitude(k));
+  return tree;
+}
+
+/// Each site's cut in tree order, from its nearest neighbour; then the origin's, if pinned.
+inline std::vector<int> site_cuts(const Scene& scene, const PointTree& tree, const Options& options) {
+  if (!scene.small) return {};
+  const std::vector<double> origin = scene.space.origin();
+  const auto cut = [&](const double* point, double gap) {
+    return scene.small->cut(scene.space.separation(point, gap));
+  };
+  std::vector<double> point(tree.dim());
+  double origin_gap = infinity;
+  for (std::size_t i = 0; scene.is_pinned() && i < tree.count(); ++i) {
+    tree.copy_point(i, point.data());
+    const double gap = largest_difference(point.data(), origin.data(), tree.dim());
+    if (gap > 0) origin_gap = lesser(origin_gap, gap);
+  }
+  // With the origin as the only site, any cut will do.
+  if (origin_gap == infinity) origin_gap = 1;
+
+  std::vector<int> cuts(tree.count());
+  const std::size_t chunk = 2048;
+  in_parallel(static_cast<std::int64_t>((tree.count() + chunk - 1) / chunk), options.threads,
+              options.monitor, [&](Worker& worker) {
+                NearestSearch search(tree, scene.space.periods());
+                std::vector<double> site(tree.dim());
+                for (std::int64_t task; worker.next(task);) {
+                  const std::size_t first = static_cast<std::size_t>(task) * chunk;
+                  for (std::size_t i = first; i < std::min(first + chunk, tree.count()); ++i) {
+                    tree.copy_point(i, site.data());
+                    double gap = search.separation(i);
+                    if (scene.is_pinned()) {
+                      const double apart = largest_difference(site.data(), origin.data(), tree.dim());
+                      gap = apart > 0 ? lesser(gap, apart) : origin_gap;
+                    }
+                    cuts[i] = cut(site.data(), gap);
+                    worker.spend(64 * tree.dim() * tree.dim());
+                  }
+                }
+              });
+  if (scene.is_pinned()) cuts.push_back(cut(origin.data(), origin_gap));
+  return cuts;
+}
+
+inline Plan make_plan(const Scene& scene, const Points& points, const Options& options) {
+  Plan plan(scene, points.size(), options);
+  PointTree tree = site_tree(scene, points, options);
+  if (tree.count() == 0) return plan;
+  std::vector<int> cuts = site_cuts(scene, tree, options);
+  const Process& process = plan.lay_out(scene, tree.box(0), cuts, options);
+  if (scene.is_pinned()) {
+    plan.pin(scene.space.origin(), {cuts.back()}, {}, options);
+    cuts.pop_back();
+  }
+  plan.count_with(std::make_unique<PointCounter>(process, std::move(tree), std::move(cuts),
+                                                 options.threads, options.monitor));
+  return plan;
+}
+
+}  // namespace germgrain::detail

@@ -1,0 +1,99 @@
+// Radius laws, and the bands of similar radii that they are cut into.
+#pragma once
+
+#include <limits>
+#include <variant>
+
+#include "germgrain/random/distribution.hpp"
+#include "germgrain/support/portable_math.hpp"
+
+namespace germgrain {
+
+/// The density r^(-beta - 1), not normalised, on r_min < r <= r_max.
+struct PowerLaw {
+  double beta;
+  double r_min = 0;
+  double r_max = infinity;
+};
+
+/// One radius for all balls, a power law, or a probability distribution.
+using Radii = std::variant<double, PowerLaw, Distribution>;
+
+namespace detail {
+
+/// The level of balls that count at every site, however close its neighbours.
+inline constexpr int any_level = std::numeric_limits<int>::max();
+
+/// The balls whose radii lie in one narrow range.
+struct Band {
+  std::int64_t id = 0;
+  int level = any_level;
+  double log2_density = 0;  ///< of centres, before truncation
+  double scale = 0;         ///< the largest radius before truncation; it shapes the cells
+  double reach = 0;         ///< the largest radius after truncation
+  double floor = -1;        ///< radii up to this are dropped
+  double moat = 0;          ///< balls whose boundary is this near the origin are drawn as walls
+
+  /// The range of radii of a power law, or the range of tail probabilities of a table.
+  double low = 0, high = 0;
+  double beta = 0;
+  const Distribution* table = nullptr;
+
+  bool is_fixed() const { return low == high; }
+  bool is_truncated() const { return !table && !is_fixed() && (floor >= low || reach < high); }
+
+  /// Turns uniform variates into radii.
+  void shape(double* values, std::size_t count) const {
+    if (is_fixed()) {
+      std::fill_n(values, count, reach);
+    } else if (table) {
+      for (std::size_t i = 0; i < count; ++i)
+        values[i] = clamped((*table)(low + values[i] * (high - low)), 0, reach);
+    } else {
+      shape_power_law(values, count);
+    }
+  }
+
+ private:
+  void shape_power_law(double* values, std::size_t count) const {
+    const double power = std::abs(beta) < 1e-30 ? 1e-30 : beta;
+    const double octaves = power * portable_log2(high / low);
+    const double mass = octaves * portable_exprel2(-octaves), exponent = -1 / power, base = low;
+    vectorised([=] {
+      GERMGRAIN_LANES
+      for (std::size_t i = 0; i < count; ++i) {
+        // The second term restores what rounding took from 1 - share, which matters at tiny beta.
+        const double share = values[i] * mass, rest = 1 - share;
+        const double log2_rest = portable_log2(rest) + ((1 - rest) - share) * (1 / ln2);
+        values[i] = base * bounded_exp2(exponent * log2_rest);
+      }
+    });
+  }
+};
+
+/// The band edges of a power law. They depend on beta alone, so a truncated law is a subset of
+/// the full one; and they are close enough that the density at most halves across a band.
+class Ladder {
+ public:
+  explicit Ladder(double beta) : steps_(std::max(1, static_cast<int>(std::ceil(std::abs(beta))))) {}
+
+  int octave(int level) const { return level / steps_ - (level % steps_ < 0 ? 1 : 0); }
+
+  double edge(int level) const {
+    const double within = level - octave(level) * steps_;
+    return std::ldexp(portable_exp2(within / steps_), octave(level));
+  }
+
+  /// The level with edge(level) <= radius < edge(level + 1).
+  int level(double radius) const {
+    int found = std::ilogb(radius) * steps_;
+    while (edge(found + 1) <= radius) ++found;
+    return found;
+  }
+
+ private:
+  int steps_;
+};
+
+}  // namespace detail
+}  // namespace germgrain

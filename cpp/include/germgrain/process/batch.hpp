@@ -1,0 +1,84 @@
+// The forms in which balls travel from where they are drawn to where they are counted.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+#include "germgrain/geometry/box.hpp"
+
+namespace germgrain::detail {
+
+/// A few hundred balls, one column for each coordinate, small enough for the first-level cache.
+class BallBatch {
+ public:
+  static constexpr std::size_t capacity = 256;
+
+  explicit BallBatch(std::size_t coordinates)
+      : dim(coordinates), anchor(coordinates), data_((coordinates + 3) * stride) {}
+
+  double* centre(std::size_t k) { return &data_[k * stride]; }
+  double* radius() { return centre(dim); }
+  double* weight() { return centre(dim + 1); }
+  /// Free for each stage's own use; it follows its ball through `keep_if` and `append`.
+  double* tag() { return centre(dim + 2); }
+
+  template <class Predicate>
+  void keep_if(const Predicate& keep) {
+    std::size_t rows[capacity], kept = 0;
+    for (std::size_t i = 0; i < size; ++i) {
+      rows[kept] = i;
+      kept += keep(i) ? 1u : 0u;
+    }
+    if (kept == size) return;
+    for (std::size_t k = 0; k < dim + 3; ++k)
+      for (std::size_t i = 0; i < kept; ++i) centre(k)[i] = centre(k)[rows[i]];
+    size = kept;
+  }
+
+  void append(BallBatch& from, std::size_t row) {
+    for (std::size_t k = 0; k < dim + 3; ++k) centre(k)[size] = from.centre(k)[row];
+    ++size;
+  }
+
+  std::size_t dim, size = 0;
+  /// Centres are relative to this point. It is 0 unless doubles could not place the balls.
+  std::vector<double> anchor;
+
+ private:
+  static constexpr std::size_t stride = capacity + lanes;
+  std::vector<double> data_;
+};
+
+/// A ball too large for a centre and a radius: the set where
+/// curvature * |y|^2 + normal . y + offset <= 0.
+struct Wall {
+  double curvature = 0;
+  std::vector<double> normal;
+  double offset = 0;
+  double radius = infinity;
+
+  double term(std::size_t k, double y) const { return (curvature * y + normal[k]) * y; }
+
+  /// 1 if the wall covers the whole box, -1 if none of it, else 0.
+  int side(const Box& box) const {
+    double least = offset, most = offset;
+    for (std::size_t k = 0; k < box.dim; ++k) {
+      const double vertex = clamped(-normal[k] / (2 * curvature), box.low[k], box.high[k]);
+      const auto [low, high] =
+          std::minmax({term(k, box.low[k]), term(k, box.high[k]), term(k, vertex)});
+      least += low;
+      most += high;
+    }
+    return most <= 0 ? 1 : least > 0 ? -1 : 0;
+  }
+};
+
+/// Counts Euclidean balls at some sites. It may reorder or overwrite the batch.
+class Sink {
+ public:
+  virtual ~Sink() = default;
+  virtual void add(BallBatch& balls) = 0;
+};
+
+}  // namespace germgrain::detail

@@ -1,0 +1,111 @@
+// Lattices of cells: their shape, and the walk that gives each cell its key.
+#pragma once
+
+#include <vector>
+
+#include "germgrain/process/source.hpp"
+#include "germgrain/random/poisson.hpp"
+
+namespace germgrain::detail {
+
+/// A cell holds 12 to 24 balls on average: enough to fill vectors, few enough that one site does
+/// not pay for many. Where balls are sparse it stops at 1024 times a ball's bounding box.
+/// Returns the base-2 logarithm of its volume.
+inline double log2_cell_volume(double log2_density, double log2_ball_box) {
+  return std::floor(lesser(portable_log2(24) - log2_density, 10 + log2_ball_box));
+}
+
+/// Powers of two, as equal as possible, whose product is 2^log2_volume.
+inline std::vector<double> cell_sides(double log2_volume, std::size_t axes) {
+  std::vector<double> sides(axes);
+  for (std::size_t k = 0; k < axes; ++k)
+    sides[k] = portable_exp2(
+        std::floor((log2_volume + static_cast<double>(k)) / static_cast<double>(axes)));
+  return sides;
+}
+
+/// Visits the product of `feed.ranges` in row-major order and queues each cell's balls.
+/// Cell i of axis k starts at (i + shift) * side and is keyed by i + bases[k].
+template <class OnFull>
+class CellWalk {
+ public:
+  CellWalk(Feed& feed, std::size_t axes, const PoissonTable& counts, double shift,
+           const double* bases, const OnFull& on_full)
+      : feed_(feed), axes_(axes), counts_(counts), shift_(shift), bases_(bases), on_full_(on_full) {}
+
+  void run(const Block& key, std::size_t k = 0) const {
+    if (k == axes_) {
+      feed_.worker.spend(8);
+      return feed_.queue_cell(key, static_cast<std::size_t>(counts_(key.first)), axes_, on_full_);
+    }
+    const double base = bases_ ? bases_[k] : 0;
+    for (const CellRange& range : feed_.ranges[k]) {
+      for (double i = range.first; i <= range.last; ++i) {
+        // An index beyond 2^53 is keyed by its rounded value and the exact remainder.
+        const double index = base + i, remainder = base == 0 ? 0 : i - (index - base);
+        feed_.corner[k] = i + shift_;
+        run(threefry(key, position_word(index), position_word(remainder)), k + 1);
+      }
+    }
+  }
+
+ private:
+  Feed& feed_;
+  std::size_t axes_;
+  const PoissonTable& counts_;
+  double shift_;
+  const double* bases_;
+  const OnFull& on_full_;
+};
+
+/// Sorts ranges and joins those that overlap.
+inline void merge_ranges(std::vector<CellRange>& ranges) {
+  if (ranges.size() < 2) return;
+  std::sort(ranges.begin(), ranges.end(),
+            [](const CellRange& a, const CellRange& b) { return a.first < b.first; });
+  std::size_t last = 0;
+  for (const CellRange& range : ranges) {
+    if (range.first <= ranges[last].last + 1) {
+      ranges[last].last = greater(ranges[last].last, range.last);
+    } else {
+      ranges[++last] = range;
+    }
+  }
+  ranges.resize(last + 1);
+}
+
+/// The cells of one axis that lie within `reach` of a box's sites.
+struct AxisCells {
+  double low, high, step, reach, side, shift;
+
+  AxisCells(const Box& box, std::size_t k, double anchor, double radius, double cell_side,
+            double cell_shift)
+      : low(box.low[k] - anchor),
+        high(box.high[k] - anchor),
+        step(box.step ? box.step[k] : 0),
+        reach(radius + (radius + greater(std::abs(low), std::abs(high))) * 0x1p-48),
+        side(cell_side),
+        shift(cell_shift) {}
+
+  bool skips() const { return step > 2 * (reach + side); }
+  double sites() const { return nearest_integer((high - low) / step) + 1; }
+
+  CellRange around(double from, double to) const {
+    return {std::floor((from - reach) / side - shift), std::floor((to + reach) / side - shift)};
+  }
+
+  double count() const {
+    if (skips()) return sites() * (2 * reach / side + 1);
+    const CellRange range = around(low, high);
+    return range.last - range.first + 1;
+  }
+
+  void list(std::vector<CellRange>& ranges) const {
+    ranges.clear();
+    if (!skips()) return ranges.push_back(around(low, high));
+    for (double i = 0; i < sites(); ++i) ranges.push_back(around(low + i * step, low + i * step));
+    merge_ranges(ranges);
+  }
+};
+
+}  // namespace germgrain::detail

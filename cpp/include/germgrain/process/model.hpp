@@ -1,0 +1,96 @@
+// The laws that the engine samples.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "germgrain/spaces/euclidean.hpp"
+
+namespace germgrain {
+
+/// A Poisson process of balls with intensity `intensity * dx * radii(dr)`. Its field is the number
+/// of balls, or the sum of their weights, that cover a site.
+class Model {
+ public:
+  Model(const Space& space, Radii radii, double intensity = 1,
+        std::optional<Distribution> weights = std::nullopt)
+      : Model(space, std::move(radii), intensity, std::move(weights), false) {}
+
+  /// Radii of density r^(2 hurst - dim - 1) in (alpha^(j_max + 1), alpha^j_min].
+  static Model piling(const Space& space, double hurst, double alpha, int j_min, int j_max,
+                      double intensity = 1) {
+    detail::require(alpha > 0 && alpha < 1, "alpha must be in (0, 1), got ", alpha);
+    detail::require(j_min <= j_max, "j_min must be at most j_max = ", j_max, ", got ", j_min);
+    detail::require(std::abs(space.dim() - 2 * hurst) <= steepest, "hurst must be within 150 of ",
+                    space.dim() / 2.0, ", got ", hurst);
+    const PowerLaw law{space.dim() - 2 * hurst, std::pow(alpha, j_max + 1.0), std::pow(alpha, j_min)};
+    detail::require_length("alpha^(j_max + 1)", law.r_min);
+    detail::require_length("alpha^j_min", law.r_max);
+    return {space, law, intensity};
+  }
+
+  /// All radii, with density r^(2 hurst - dim - 1), less the count at the origin.
+  static Model fractional_poisson(const Euclidean& space, double hurst, double intensity = 1) {
+    detail::require(hurst > 0 && hurst < 0.5, "hurst must be in (0, 1/2), got ", hurst);
+    return {space, PowerLaw{space.dim() - 2 * hurst}, intensity, std::nullopt, true};
+  }
+
+  const Space& space() const { return *space_; }
+  const Radii& radii() const { return radii_; }
+  double intensity() const { return intensity_; }
+  const Distribution* weights() const { return weights_ ? &*weights_ : nullptr; }
+  bool is_pinned() const { return pinned_; }
+
+  bool has_small_balls() const {
+    const auto* law = std::get_if<PowerLaw>(&radii_);
+    return law && law->r_min == 0;
+  }
+
+ private:
+  static constexpr double steepest = 300;
+
+  Model(const Space& space, Radii radii, double intensity, std::optional<Distribution> weights,
+        bool pinned)
+      : space_(space.clone()),
+        radii_(std::move(radii)),
+        intensity_(intensity),
+        weights_(std::move(weights)),
+        pinned_(pinned) {
+    detail::require(intensity == 0 || (intensity >= 1e-300 && intensity <= 1e300),
+                    "intensity must be 0 or between 1e-300 and 1e300, got ", intensity);
+    std::visit([this](const auto& law) { check(law); }, radii_);
+  }
+
+  static void check(double radius) { detail::require_length("radii", radius); }
+
+  static void check(const Distribution& law) {
+    const double largest = law(law.deepest());
+    detail::require_length("the largest of radii", largest);
+    detail::require(law(1) >= -1e-9 * largest, "radii must not be negative, got ", law(1));
+    detail::require(law(1) <= law(0.5) + 1e-9 * largest && law(0.5) <= largest * (1 + 1e-9),
+                    "radii must fall as the tail probability rises, got ", largest, ", ", law(0.5),
+                    ", ", law(1));
+  }
+
+  void check(const PowerLaw& law) const {
+    detail::require(std::abs(law.beta) <= steepest, "beta must be in [-300, 300], got ", law.beta);
+    if (law.r_min != 0) detail::require_length("r_min, unless it is 0,", law.r_min);
+    if (law.r_max != infinity) detail::require_length("r_max, unless it is infinite,", law.r_max);
+    detail::require(law.r_min < law.r_max, "r_min must be below r_max = ", law.r_max, ", got ",
+                    law.r_min);
+    detail::require(law.r_min > 0 || law.beta < space_->dim(),
+                    "the radii are not integrable: with r_min = 0, beta must be below the dimension ",
+                    space_->dim(), ", got ", law.beta);
+    detail::require(pinned_ || law.r_max < infinity || law.beta > space_->volume_growth(),
+                    "the radii are not integrable: with no r_max, beta must be above ",
+                    space_->volume_growth(), " on ", space_->name(), ", got ", law.beta);
+  }
+
+  std::shared_ptr<const Space> space_;
+  Radii radii_;
+  double intensity_;
+  std::optional<Distribution> weights_;
+  bool pinned_;
+};
+
+}  // namespace germgrain

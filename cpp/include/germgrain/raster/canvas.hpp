@@ -1,0 +1,108 @@
+// One thread's tile of rows, on which spans are added up and from which the output is written.
+#pragma once
+
+#include <vector>
+
+#include "germgrain/process/small_balls.hpp"
+#include "germgrain/raster/output.hpp"
+#include "germgrain/raster/prefix_sum.hpp"
+
+namespace germgrain::detail {
+
+/// The small balls of a row. Site i has the key threefry(key, words[i], 0).
+struct SmallRow {
+  const SmallBalls* balls = nullptr;
+  const PoissonTable* counts = nullptr;
+  Block key;
+  const std::uint64_t* words = nullptr;
+};
+
+/// Counts are kept as differences along a row, so a span costs the same at any length. Weights are
+/// added site by site instead: differences would leave rounding residue where there are no balls.
+class Canvas {
+ public:
+  /// Rows of at most `width` sites, each followed by one spare entry, in `size` entries.
+  Canvas(std::size_t size, std::size_t width, bool weighted, Worker& worker)
+      : weighted_(weighted),
+        worker_(worker),
+        steps_(weighted ? 0 : size),
+        sums_(weighted ? size : 0),
+        row_(width),
+        random_(width) {}
+
+  bool is_weighted() const { return weighted_; }
+
+  /// Counts a ball that covers the whole tile.
+  void add_everywhere() { ++base_; }
+
+  /// Starts a tile with this value at every site.
+  void begin(double value) {
+    base_ = weighted_ ? 0 : static_cast<std::int32_t>(value);
+    base_sum_ = value;
+  }
+
+  /// Adds the spans [start[i], stop[i]); `weight` is read only on a weighted canvas.
+  void add_spans(const std::int32_t* start, const std::int32_t* stop, const double* weight,
+                 std::size_t count) {
+    worker_.spend(count);
+    if (weighted_) return add_weighted_spans(start, stop, weight, count);
+    std::int32_t* steps = steps_.data();
+    for (std::size_t i = 0; i < count; ++i) {
+      const std::int32_t from = start[i], to = stop[i];
+      ++steps[from];
+      --steps[to];
+    }
+  }
+
+  /// Writes the row that starts at `offset` to the output at `at`, and clears it.
+  void write_row(std::size_t offset, std::size_t count, const SmallRow& small, const Output& out,
+                 std::size_t at) {
+    if (weighted_) return write_sums(&sums_[offset], count, small, out, at);
+    std::int32_t* row = out.direct(at) ? out.direct(at) : row_.data();
+    prefix_sum(&steps_[offset], count, base_, row);
+    steps_[offset + count] = 0;
+    if (small.balls) {
+      vectorised([count, key = small.key, words = small.words, random = random_.data()] {
+        GERMGRAIN_LANES
+        for (std::size_t i = 0; i < count; ++i) random[i] = threefry(key, words[i], 0).first;
+      });
+      add_counts(*small.counts, random_.data(), count, row);
+    }
+    if (!out.direct(at)) out.store(row, count, at);
+  }
+
+ private:
+  void add_weighted_spans(const std::int32_t* start, const std::int32_t* stop, const double* weight,
+                          std::size_t count) {
+    std::size_t covered = 0;
+    vectorised([=, &covered, sums = sums_.data()] {
+      for (std::size_t i = 0; i < count; ++i) {
+        const double value = weight[i];
+        const std::ptrdiff_t from = start[i], to = stop[i];
+        covered += static_cast<std::size_t>(to - from);
+        for (std::ptrdiff_t j = from; j < to; ++j) sums[j] += value;
+      }
+    });
+    worker_.spend(covered / lanes);
+  }
+
+  void write_sums(double* sums, std::size_t count, const SmallRow& small, const Output& out,
+                  std::size_t at) {
+    for (std::size_t i = 0; i < count; ++i) sums[i] += base_sum_;
+    for (std::size_t i = 0; small.balls && i < count; ++i)
+      sums[i] += small.balls->at(threefry(small.key, small.words[i], 0), *small.counts, worker_);
+    out.store(sums, count, at);
+    std::fill_n(sums, count, 0.0);
+  }
+
+  bool weighted_;
+  Worker& worker_;
+  std::int32_t base_ = 0;
+  double base_sum_ = 0;
+  std::vector<std::int32_t> steps_;
+  std::vector<double> sums_;
+  std::vector<std::int32_t> row_;
+  std::vector<std::uint64_t> random_;
+};
+
+}  // namespace germgrain::detail

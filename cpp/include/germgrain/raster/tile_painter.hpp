@@ -1,0 +1,296 @@
+// Turns balls into spans of a tile's rows.
+//
+// A site is covered when sum_k (x_k - c_k)^2 <= r^2, evaluated in doubles in the order of the axes.
+// Square roots only propose the ends of a span; that test decides them.
+#pragma once
+
+#include <vector>
+
+#include "germgrain/raster/canvas.hpp"
+#include "germgrain/raster/tiling.hpp"
+
+namespace germgrain::detail {
+
+/// An axis of a tile in the form that vector loops want. Indices are those of the whole grid.
+struct Ruler {
+  double origin, spacing, inverse, first, count, stride;
+
+  Ruler(const Axis& axis, std::int64_t canvas_stride)
+      : origin(axis.origin),
+        spacing(axis.spacing),
+        inverse(1 / axis.spacing),
+        first(static_cast<double>(axis.first)),
+        count(static_cast<double>(axis.count)),
+        stride(static_cast<double>(canvas_stride)) {}
+
+  GERMGRAIN_INLINE double index_of(double x) const { return (x - origin) * inverse; }
+  GERMGRAIN_INLINE double at(double index) const { return origin + index * spacing; }
+  GERMGRAIN_INLINE double squared_gap(double index, double centre) const {
+    const double gap = at(index) - centre;
+    return gap * gap;
+  }
+
+  /// The first index at or after `estimate` that is covered, if the estimate is within 1/2.
+  GERMGRAIN_INLINE double start(double estimate, double centre, double used, double limit) const {
+    const double index = nearest_integer(estimate);
+    return index + (used + squared_gap(index, centre) <= limit ? 0.0 : 1.0);
+  }
+
+  GERMGRAIN_INLINE double stop(double estimate, double centre, double used, double limit) const {
+    const double index = nearest_integer(estimate);
+    return index + (used + squared_gap(index, centre) <= limit ? 1.0 : 0.0);
+  }
+};
+
+class TilePainter final : public Sink {
+ public:
+  TilePainter(const Tile& tile, Canvas& canvas)
+      : tile_(tile),
+        canvas_(canvas),
+        last_(tile.axes.size() - 1),
+        rows_(last_),
+        row_(last_),
+        first_rows_(last_ * BallBatch::capacity),
+        centre_(last_ + 1) {}
+
+  /// Call after the tile changes.
+  void begin() {
+    rulers_.clear();
+    widest_ = infinity;
+    for (std::size_t k = 0; k <= last_; ++k) {
+      rulers_.emplace_back(tile_.axes[k], tile_.stride[k]);
+      widest_ = lesser(widest_, 0x1p20 * tile_.step[k]);
+    }
+  }
+
+  void add(BallBatch& balls) override {
+    if (takes_vector_path(balls)) return add_small(balls);
+    for (std::size_t i = 0; i < balls.size; ++i) add_one(balls, i);
+    flush();
+  }
+
+  void add(const Wall& wall) {
+    const int side = wall.side(tile_.box());
+    if (side > 0) canvas_.add_everywhere();
+    if (side != 0) return;
+    slice_wall(wall, 0, wall.offset, 0);
+    flush_wall(wall);
+  }
+
+ private:
+  static constexpr std::size_t capacity = BallBatch::capacity;
+
+  bool takes_vector_path(BallBatch& balls) {
+    if (canvas_.is_weighted()) return false;
+    std::int64_t largest_bits = 0;
+    vectorised([&largest_bits, radius = balls.radius(), count = balls.size] {
+      std::int64_t most = 0;
+      for (std::size_t i = 0; i < count; ++i)
+        most = std::max(most, static_cast<std::int64_t>(bits_of(radius[i])));
+      largest_bits = most;
+    });
+    const double largest = from_bits(static_cast<std::uint64_t>(largest_bits));
+    double rows = 1;
+    for (std::size_t k = 0; k < last_; ++k) {
+      const double rounding = (tile_.box().magnitude(k) + std::abs(rulers_[k].origin) + largest) * 0x1p-48;
+      rows *= rows_[k] =
+          lesser(std::floor((2 * largest + rounding) * rulers_[k].inverse) + 1, rulers_[k].count);
+    }
+    return rows <= 16 && largest <= widest_;
+  }
+
+  // Balls of a few rows: one pass over the whole batch for each row, without a branch.
+  void add_small(BallBatch& balls) {
+    const std::size_t count = balls.size;
+    const double* radius = balls.radius();
+    vectorised([&, count, radius] {
+      GERMGRAIN_LANES
+      for (std::size_t i = 0; i < count; ++i) limit_[i] = radius[i] * radius[i];
+      for (std::size_t k = 0; k < last_; ++k) {
+        const Ruler ruler = rulers_[k];
+        const double* centre = balls.centre(k);
+        const double highest = ruler.first + ruler.count - rows_[k];
+        double* first = &first_rows_[k * capacity];
+        GERMGRAIN_LANES
+        for (std::size_t i = 0; i < count; ++i) {
+          const double estimate = ruler.index_of(centre[i] - radius[i]);
+          first[i] = clamped(ruler.start(estimate, centre[i], 0, limit_[i]), ruler.first, highest);
+        }
+      }
+    });
+    do {
+      vectorised([&, count] {
+        for (std::size_t i = 0; i < count; ++i) used_[i] = offset_[i] = 0;
+        for (std::size_t k = 0; k < last_; ++k) {
+          const Ruler ruler = rulers_[k];
+          const double *centre = balls.centre(k), *first = &first_rows_[k * capacity];
+          const double row = row_[k];
+          GERMGRAIN_LANES
+          for (std::size_t i = 0; i < count; ++i) {
+            used_[i] += ruler.squared_gap(first[i] + row, centre[i]);
+            offset_[i] += (first[i] + row - ruler.first) * ruler.stride;
+          }
+        }
+      });
+      paint(balls.centre(last_), count);
+    } while (advance(row_.data(), rows_.data(), last_));
+  }
+
+  void add_one(BallBatch& balls, std::size_t i) {
+    radius_ = balls.radius()[i];
+    weight_ = balls.weight()[i];
+    double nearest = 0, farthest = 0;
+    for (std::size_t k = 0; k <= last_; ++k) {
+      centre_[k] = balls.centre(k)[i];
+      const double near = nearest_gap(tile_.low[k], tile_.high[k], centre_[k]);
+      const double far = farthest_gap(tile_.low[k], tile_.high[k], centre_[k]);
+      nearest += near * near;
+      farthest += far * far;
+    }
+    if (nearest > radius_ * radius_) return;
+    if (farthest <= radius_ * radius_ && !canvas_.is_weighted()) return canvas_.add_everywhere();
+    if (radius_ > widest_) flush();
+    slice(0, 0, 0);
+  }
+
+  // Cuts the current ball along axis k, where earlier axes have used up `used` of its r^2.
+  void slice(std::size_t k, double used, double offset) {
+    const Ruler& ruler = rulers_[k];
+    const double limit = radius_ * radius_;
+    if (k == last_ && radius_ <= widest_) return queue_rows(ruler, 0, 1, used, offset);
+    const auto [from, to] =
+        radius_ <= widest_ ? estimate_chord(k, used, limit) : bisect_chord(k, used, limit);
+    if (k == last_) {
+      start_[0] = static_cast<std::int32_t>(offset + (from - ruler.first));
+      stop_[0] = static_cast<std::int32_t>(offset + (to - ruler.first));
+      canvas_.add_spans(start_, stop_, &weight_, 1);
+    } else if (k + 1 == last_ && radius_ <= widest_) {
+      queue_rows(ruler, from, to, used, offset);
+    } else {
+      for (double index = from; index < to; ++index)
+        slice(k + 1, used + ruler.squared_gap(index, centre_[k]),
+              offset + (index - ruler.first) * ruler.stride);
+    }
+  }
+
+  std::pair<double, double> estimate_chord(std::size_t k, double used, double limit) const {
+    const Ruler& ruler = rulers_[k];
+    const double half = std::sqrt(greater(limit - used, 0)), centre = centre_[k];
+    const double from = ruler.start(ruler.index_of(centre - half), centre, used, limit);
+    const double to = ruler.stop(ruler.index_of(centre + half), centre, used, limit);
+    return {greater(from, ruler.first), lesser(to, ruler.first + ruler.count)};
+  }
+
+  // Beyond 2^20 sites of radius a square root no longer lands within half a site.
+  std::pair<double, double> bisect_chord(std::size_t k, double used, double limit) const {
+    const Ruler& ruler = rulers_[k];
+    const auto first_where = [&](double low, const auto& holds) {
+      double high = ruler.first + ruler.count;
+      while (low < high) {
+        const double middle = low + static_cast<double>(static_cast<std::int64_t>(high - low) / 2);
+        holds(middle) ? high = middle : low = middle + 1;
+      }
+      return low;
+    };
+    const auto covered = [&](double i) { return used + ruler.squared_gap(i, centre_[k]) <= limit; };
+    const double from =
+        first_where(ruler.first, [&](double i) { return ruler.at(i) >= centre_[k] || covered(i); });
+    return {from, first_where(from, [&](double i) { return !covered(i); })};
+  }
+
+  // Queues the rows [from, to) of the last axis but one. A 1-D grid has a single row.
+  void queue_rows(const Ruler& ruler, double from, double to, double used, double offset) {
+    while (from < to) {
+      const auto taken =
+          static_cast<std::size_t>(lesser(to - from, static_cast<double>(capacity - queued_)));
+      vectorised([this, ruler, from, taken, used, offset] {
+        const double limit = radius_ * radius_, along = centre_[last_], weight = weight_;
+        const double across = centre_[last_ ? last_ - 1 : 0];
+        for (std::size_t done = 0, at = queued_; done < taken; done += lanes, at += lanes) {
+          const double base = from + static_cast<double>(static_cast<std::int64_t>(done));
+          GERMGRAIN_LANES
+          for (std::size_t j = 0; j < lanes; ++j) {
+            used_[at + j] = used + ruler.squared_gap(base + ramp[j], across);
+            offset_[at + j] = offset + (base + ramp[j] - ruler.first) * ruler.stride;
+            limit_[at + j] = limit;
+            along_[at + j] = along;
+            weights_[at + j] = weight;
+          }
+        }
+      });
+      if (last_ == 0) used_[queued_] = offset_[queued_] = 0;
+      from += static_cast<double>(taken);
+      if ((queued_ += taken) == capacity) flush();
+    }
+  }
+
+  void flush() { paint(along_, std::exchange(queued_, 0)); }
+
+  void paint(const double* centre, std::size_t count) {
+    vectorised([this, centre, count, ruler = rulers_[last_]] {
+      const double scale = ruler.inverse * ruler.inverse;
+      GERMGRAIN_LANES
+      for (std::size_t i = 0; i < count; ++i) {
+        const double used = used_[i], limit = limit_[i], middle = ruler.index_of(centre[i]);
+        const double half = std::sqrt(static_cast<float>(greater(limit - used, 0) * scale));
+        set_span(i, ruler, ruler.start(middle - half, centre[i], used, limit),
+                 ruler.stop(middle + half, centre[i], used, limit));
+      }
+    });
+    canvas_.add_spans(start_, stop_, weights_, count);
+  }
+
+  GERMGRAIN_INLINE void set_span(std::size_t i, const Ruler& ruler, double from, double to) {
+    const double start = clamped(from - ruler.first, 0, ruler.count);
+    start_[i] = static_cast<std::int32_t>(offset_[i] + start);
+    stop_[i] = static_cast<std::int32_t>(offset_[i] + clamped(to - ruler.first, start, ruler.count));
+  }
+
+  void slice_wall(const Wall& wall, std::size_t k, double used, double offset) {
+    if (k == last_) {
+      used_[queued_] = used;
+      offset_[queued_] = offset;
+      if (++queued_ == capacity) flush_wall(wall);
+      return;
+    }
+    const Ruler& ruler = rulers_[k];
+    for (double i = 0; i < ruler.count; ++i)
+      slice_wall(wall, k + 1, used + wall.term(k, ruler.at(ruler.first + i)),
+                 offset + i * ruler.stride);
+  }
+
+  // On a row a wall is a quadratic a t^2 + b t + c <= 0. Its roots depend on the row alone.
+  void flush_wall(const Wall& wall) {
+    const std::size_t count = std::exchange(queued_, 0);
+    vectorised([this, count, ruler = rulers_[last_], a = wall.curvature, b = wall.normal[last_]] {
+      const double sign = b < 0 ? -1 : 1, inverse = 1 / a;
+      GERMGRAIN_LANES
+      for (std::size_t i = 0; i < count; ++i) {
+        const double discriminant = b * b - 4 * a * used_[i];
+        const double q = -0.5 * (b + sign * std::sqrt(greater(discriminant, 0)));
+        const double one = ruler.index_of(q * inverse), other = ruler.index_of(used_[i] / q);
+        const double low = clamped(lesser(one, other), -1, 0x1p50);
+        const double high = clamped(discriminant < 0 ? -1 : greater(one, other), -1, 0x1p50);
+        const double from = nearest_integer(low), to = nearest_integer(high);
+        set_span(i, ruler, from + (from < low ? 1.0 : 0.0), to + (to <= high ? 1.0 : 0.0));
+      }
+    });
+    canvas_.add_spans(start_, stop_, weights_, count);
+  }
+
+  static constexpr double ramp[lanes] = {0, 1, 2, 3, 4, 5, 6, 7};
+  static constexpr std::size_t room = capacity + lanes;
+
+  const Tile& tile_;
+  Canvas& canvas_;
+  std::size_t last_, queued_ = 0;
+  std::vector<Ruler> rulers_;
+  std::vector<double> rows_, row_, first_rows_, centre_;
+  double widest_ = 0, radius_ = 0, weight_ = 0;
+  // One entry for each queued row: the part of r^2 used by the leading axes, r^2, the centre on the
+  // last axis, the row's place on the canvas, and the weight.
+  alignas(64) double used_[room], limit_[room], along_[room], offset_[room], weights_[room];
+  alignas(64) std::int32_t start_[capacity], stop_[capacity];
+};
+
+}  // namespace germgrain::detail
