@@ -60,6 +60,7 @@ if(SKBUILD_PROJECT_NAME STREQUAL "germgrain")
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   germgrain_own_target(_core)
+  target_compile_definitions(_core PRIVATE GERMGRAIN_VERSION="${PROJECT_VERSION}")
   install(TARGETS _core DESTINATION germgrain)
 endif()
 

@@ -11,6 +11,7 @@ void bind_support(py::module_& module) {
       py::make_tuple(py::handle(PyExc_OverflowError), py::handle(PyExc_ValueError));
   py::register_exception<CountOverflow>(module, "CountOverflow", overflow_bases);
 
+  module.attr("__version__") = GERMGRAIN_VERSION;
   module.attr("stream_version") = stream_version;
   module.def("default_threads", [] { return detail::team_size(0); });
   module.def("best_instruction_set", [] { return static_cast<int>(best_instruction_set()); });

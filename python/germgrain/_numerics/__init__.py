@@ -1,0 +1,1 @@
+"""Thin layers over numpy and scipy that the mathematics shares."""

@@ -1,0 +1,16 @@
+"""The base of the immutable public classes."""
+
+import dataclasses
+from typing import Any
+
+
+class Value:
+    """A frozen dataclass that pickles as its fields alone, without what it has cached."""
+
+    def _settle(self, **values: Any) -> None:
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+    def __getstate__(self) -> dict[str, Any]:
+        fields = dataclasses.fields(self)  # type: ignore[arg-type]
+        return {field.name: getattr(self, field.name) for field in fields}

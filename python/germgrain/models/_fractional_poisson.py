@@ -1,0 +1,51 @@
+"""The fractional Poisson field (Biermé, Demichel and Estrade)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from germgrain import _checks, _core, kernels
+from germgrain._checks import Array
+from germgrain.models._ball_model import BallModel, checked_intensity
+from germgrain.spaces import Euclidean
+from germgrain.spaces._space import Space, require_space
+
+
+@dataclass(frozen=True)
+class FractionalPoisson(BallModel):
+    """Balls of every radius, with density r^(2 hurst - dim - 1), less the count at the origin.
+
+    It has the covariance of a fractional Brownian field and Skellam increments. It is exact in law
+    for every 0 < hurst < 1/2: neither the smallest nor the largest balls are cut off.
+    """
+
+    space: Space
+    hurst: float
+    intensity: float = 1.0
+
+    def __post_init__(self) -> None:
+        require_space(self.space, Euclidean)
+        self._settle(
+            hurst=_checks.real("hurst", self.hurst, 0, 0.5),
+            intensity=checked_intensity(self.intensity),
+        )
+        _ = self._native
+
+    def mean(self) -> float:
+        return 0.0
+
+    def marginal(self, point: ArrayLike) -> Any:
+        """The Skellam law of the value at a point, from scipy.stats."""
+        distance = self.space._distance(self.space._points("point", point), self.space.origin)
+        if distance.size != 1:
+            raise ValueError(f"point must be one point, got {distance.size}")
+        return self.increment_law(distance.item())
+
+    @property
+    def _native(self) -> _core.Model:
+        return _core.Model.fractional_poisson(self.space._native, self.hurst, self.intensity)
+
+    def _structure_function(self, distance: Array) -> Array:
+        constant = kernels.increment_constant(self.hurst, self.space.dim)
+        return self.intensity * constant * distance ** (2 * self.hurst)

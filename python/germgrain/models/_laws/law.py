@@ -1,0 +1,55 @@
+"""What a model needs of its radii, and the law with finitely many values."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+
+from germgrain import _core
+from germgrain._checks import Array
+
+LogIntegrand = Callable[[Array, Array], Array]
+"""The logarithm of a function of (distance, radius)."""
+
+
+class RadiusLaw(ABC):
+    smallest: float
+    largest: float
+    factor = 1.0
+    """What the engine's intensity is multiplied by, where its law is not normalised."""
+
+    @property
+    @abstractmethod
+    def native(self) -> float | _core.PowerLaw | _core.Distribution: ...
+
+    @abstractmethod
+    def integral(self, log_f: LogIntegrand, distance: Array, kinks: list[Array]) -> Array:
+        """The integral over the radii for each distance. `f` is smooth between the `kinks`."""
+
+
+class Atoms(RadiusLaw):
+    """Increasing values and their probabilities."""
+
+    def __init__(self, values: Array, chances: Array) -> None:
+        self.values, self.chances = values[chances > 0], chances[chances > 0] / chances.sum()
+        self.smallest, self.largest = float(self.values[0]), float(self.values[-1])
+
+    @property
+    def table(self) -> _core.Distribution:
+        edges = np.append(0, np.minimum(np.cumsum(self.chances[::-1]), 1))
+        edges[-1] = 1
+        kept = np.diff(edges) > 0
+        pieces = self.values[::-1][kept, None] * np.eye(1, 8)
+        return _core.Distribution(np.unique(edges).tolist(), pieces.tolist())
+
+    @property
+    def native(self) -> float | _core.Distribution:
+        return self.largest if len(self.values) == 1 else self.table
+
+    def integral(self, log_f: LogIntegrand, distance: Array, kinks: list[Array]) -> Array:
+        total = np.zeros(distance.shape)
+        positive = np.flatnonzero(self.values > 0)
+        for some in np.array_split(positive, 1 + len(positive) * distance.size // 10**6):
+            pairs = np.broadcast_arrays(distance[..., None], self.values[some])
+            total += np.exp(log_f(*pairs)) @ self.chances[some]
+        return total

@@ -1,0 +1,97 @@
+"""What every model provides."""
+
+from abc import ABC, abstractmethod
+
+from numpy.typing import ArrayLike, DTypeLike
+
+from germgrain._budget import Cost
+from germgrain._checks import Array
+from germgrain._value import Value
+from germgrain.models._request import Request, SeedLike, Size, seed_words
+from germgrain.sites._sites import Sites, as_sites
+from germgrain.spaces import Space
+
+
+class Model(Value, ABC):
+    """The law of a random field. Use it in type checks; it is not for subclassing."""
+
+    space: Space
+
+    def sample(
+        self,
+        sites: Sites | ArrayLike,
+        *,
+        seed: SeedLike = None,
+        size: Size = None,
+        dtype: DTypeLike | None = None,
+        out: Array | None = None,
+        threads: int | None = None,
+        progress: bool = False,
+    ) -> Array:
+        """Draws the field at the sites.
+
+        Parameters
+        ----------
+        sites
+            A grid, or an array with the coordinates of points on its last axis.
+        seed
+            An integer, a SeedSequence, a Generator (which is advanced), or None for fresh entropy.
+        size
+            That many independent replicates on a new first axis. The first is the plain sample.
+        dtype
+            By default int32 for counts, else float64. `bool` says whether any ball covers a site.
+            A count that the type cannot hold raises OverflowError.
+        out
+            A C-contiguous array to fill. After an error its contents are unspecified.
+        threads
+            By default OpenMP's number. It never changes the result.
+        progress
+            Whether to show a bar on standard error.
+        """
+        request = Request(
+            as_sites(self.space, sites),
+            self._dtype,
+            size=size,
+            dtype=dtype,
+            out=out,
+            threads=threads,
+            progress=progress,
+        )
+        return request.finish(self._sample(request, seed_words(seed)))
+
+    def cost(
+        self, sites: Sites | ArrayLike, *, size: Size = None, dtype: DTypeLike | None = None
+    ) -> Cost:
+        """The balls and the memory that `sample` would take, without drawing anything."""
+        return self._cost(Request(as_sites(self.space, sites), self._dtype, size=size, dtype=dtype))
+
+    def covariance(self, x: ArrayLike, y: ArrayLike) -> Array:
+        """Cov(X(x), X(y)) for points that broadcast against each other."""
+        return self._covariance(self.space._points("x", x), self.space._points("y", y))[()]
+
+    def structure_function(self, distance: ArrayLike) -> Array:
+        """E(X(x) - X(y))^2 for points that far apart."""
+        return self._structure_function(self.space._distances(distance))[()]
+
+    @abstractmethod
+    def mean(self) -> float:
+        """E X(x), the same at every point."""
+
+    @property
+    @abstractmethod
+    def _dtype(self) -> DTypeLike: ...
+
+    @abstractmethod
+    def _sample(self, request: Request, seed: tuple[int, int]) -> Array: ...
+
+    @abstractmethod
+    def _cost(self, request: Request) -> Cost: ...
+
+    @abstractmethod
+    def _structure_function(self, distance: Array) -> Array: ...
+
+    def _covariance(self, x: Array, y: Array) -> Array:
+        """That of a field pinned at the origin. Stationary models have their own."""
+        origin, apart = self.space.origin, self.space._distance
+        variances = [self._structure_function(apart(point, origin)) for point in (x, y)]
+        return (variances[0] + variances[1] - self._structure_function(apart(x, y))) / 2

@@ -1,0 +1,66 @@
+"""What every lazy grid provides, and arrays of points in the same form."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from germgrain import _checks, _core
+from germgrain._checks import Array
+from germgrain._value import Value
+from germgrain.spaces import Space
+
+
+class Sites(Value, ABC):
+    """A lazy grid. Use it in type checks and annotations; it is not for subclassing."""
+
+    @property
+    @abstractmethod
+    def shape(self) -> tuple[int, ...]:
+        """The shape of one sample."""
+
+    @abstractmethod
+    def points(self) -> Array:
+        """The sites as an array of shape `(*shape, coordinates)`."""
+
+    @abstractmethod
+    def _lies_in(self, space: Space) -> bool: ...
+
+    @property
+    @abstractmethod
+    def _native(self) -> "_core.Sites": ...
+
+    def _finish(self, values: Array) -> Array:
+        """The values as the user gets them."""
+        return values
+
+
+class PointArray(Sites):
+    def __init__(self, space: Space, name: str, value: Any, reach: float = 1e100) -> None:
+        points = _checks.reals(name, value, -reach, reach)
+        # On a line, a flat list is that many points, even when it has one entry.
+        if space._coordinates == 1 and points.ndim == 1:
+            points = points[:, None]
+        self._rows = np.require(space._points(name, points, reach), requirements="CA")
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self._rows.shape[:-1]
+
+    def points(self) -> Array:
+        return self._rows
+
+    def _lies_in(self, space: Space) -> bool:
+        return self._rows.shape[-1] == space._coordinates
+
+    @property
+    def _native(self) -> _core.Points:
+        return _core.Points(self._rows.reshape(-1, self._rows.shape[-1]))
+
+
+def as_sites(space: Space, sites: Any) -> Sites:
+    if not isinstance(sites, Sites):
+        return PointArray(space, "sites", sites)
+    if not sites._lies_in(space):
+        raise ValueError(f"sites must lie in {space}, got {sites}, a grid of another space")
+    return sites

@@ -1,0 +1,7 @@
+"""Geometries. Points are the rows of an array, and every method broadcasts."""
+
+from germgrain.spaces._euclidean import Euclidean
+from germgrain.spaces._space import Space
+from germgrain.spaces._torus import Torus
+
+__all__ = ["Euclidean", "Space", "Torus"]

@@ -1,0 +1,99 @@
+"""What every geometry provides."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from germgrain import _checks, _core
+from germgrain._checks import Array
+from germgrain._value import Value
+
+
+class Space(Value, ABC):
+    """A geometry. Use it in type checks and annotations; it is not for subclassing."""
+
+    dim: int
+
+    @property
+    def origin(self) -> Array:
+        """The point at which pinned fields are 0."""
+        return np.zeros(self._coordinates)
+
+    def distance(self, x: ArrayLike, y: ArrayLike) -> Array:
+        """The length of the shortest path between points."""
+        return self._distance(self._points("x", x), self._points("y", y))[()]
+
+    def ball_volume(self, radius: ArrayLike) -> Array:
+        """The volume of a ball."""
+        with np.errstate(divide="ignore", over="ignore"):
+            return np.exp(self._log_volume(_checks.reals("radius", radius, 0)))
+
+    def overlap(self, distance: ArrayLike, radius: ArrayLike) -> Array:
+        """The volume shared by two balls of one radius whose centres are `distance` apart."""
+        apart, radii = np.broadcast_arrays(
+            self._distances(distance), _checks.reals("radius", radius, 0)
+        )
+        with np.errstate(all="ignore"):
+            return np.where(radii > 0, np.exp(self._log_overlap(apart, radii)), 0)[()]
+
+    @property
+    def _coordinates(self) -> int:
+        return self.dim
+
+    def _points(self, name: str, value: Any, reach: float = 1e100) -> Array:
+        """Checked points, with their coordinates on the last axis."""
+        points = _checks.reals(name, value, -reach, reach)
+        if points.shape == (0,):
+            return points.reshape(0, self._coordinates)
+        if self._coordinates == 1 and points.ndim <= 1 and points.shape != (1,):
+            return points[..., None]
+        if points.shape[-1:] != (self._coordinates,):
+            raise ValueError(
+                f"{name} in {self} must have shape (..., {self._coordinates}), got {points.shape}"
+            )
+        return points
+
+    def _distances(self, value: Any) -> Array:
+        return _checks.reals("distance", value, 0)
+
+    def _radius_kinks(self, distance: Array) -> list[Array]:
+        """The radii, in order, at which the overlap is not smooth."""
+        return [distance / 2]
+
+    @property
+    @abstractmethod
+    def _native(self) -> _core.Space: ...
+
+    @abstractmethod
+    def _distance(self, x: Array, y: Array) -> Array: ...
+
+    @abstractmethod
+    def _log_volume(self, radius: Array) -> Array: ...
+
+    @abstractmethod
+    def _log_overlap(self, distance: Array, radius: Array) -> Array: ...
+
+    @abstractmethod
+    def _log_lune(self, distance: Array, radius: Array) -> Array:
+        """The volume less the overlap, without cancellation."""
+
+
+def require_space(space: Any, *kinds: type[Space]) -> None:
+    if not isinstance(space, Space):
+        raise TypeError(f"space must be a space such as Euclidean(2), got {_checks.shown(space)}")
+    if kinds and not isinstance(space, kinds):
+        names = " or ".join(kind.__name__ for kind in kinds)
+        raise ValueError(f"space must be {names} for this model, got {space}")
+
+
+def norm(vectors: Array) -> Array:
+    """Lengths along the last axis, safe from underflow."""
+    lengths = np.sqrt(np.einsum("...k,...k->...", vectors, vectors))
+    tiny = lengths < 1e-140
+    if not tiny.any():
+        return np.asarray(lengths)
+    lengths = np.array(lengths)
+    lengths[tiny] = np.hypot.reduce(vectors[tiny], axis=-1, initial=0)
+    return lengths
