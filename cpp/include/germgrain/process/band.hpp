@@ -36,8 +36,16 @@ struct Band {
 
   /// The range of radii of a power law, or the range of tail probabilities of a table.
   double low = 0, high = 0;
-  double beta = 0;
   const Distribution* table = nullptr;
+
+  void set_power_law(double beta, double from, double to) {
+    low = from;
+    high = scale = to;
+    const double power = std::abs(beta) < 1e-30 ? 1e-30 : beta;
+    const double octaves = power * portable_log2(high / low);
+    mass_ = octaves * portable_exprel2(-octaves);
+    exponent_ = -1 / power;
+  }
 
   bool is_fixed() const { return low == high; }
   bool is_truncated() const { return !table && !is_fixed() && (floor >= low || reach < high); }
@@ -56,19 +64,20 @@ struct Band {
 
  private:
   void shape_power_law(double* values, std::size_t count) const {
-    const double power = std::abs(beta) < 1e-30 ? 1e-30 : beta;
-    const double octaves = power * portable_log2(high / low);
-    const double mass = octaves * portable_exprel2(-octaves), exponent = -1 / power, base = low;
-    vectorised([=] {
+    vectorised([values, count, mass = mass_, exponent = exponent_, base = low] {
+      // Two loops, because one has a chain of dependencies too long for the processor to overlap.
       GERMGRAIN_LANES
       for (std::size_t i = 0; i < count; ++i) {
         // The second term restores what rounding took from 1 - share, which matters at tiny beta.
         const double share = values[i] * mass, rest = 1 - share;
-        const double log2_rest = portable_log2(rest) + ((1 - rest) - share) * (1 / ln2);
-        values[i] = base * bounded_exp2(exponent * log2_rest);
+        values[i] = exponent * (portable_log2(rest) + ((1 - rest) - share) * (1 / ln2));
       }
+      GERMGRAIN_LANES
+      for (std::size_t i = 0; i < count; ++i) values[i] = base * bounded_exp2(values[i]);
     });
   }
+
+  double mass_ = 0, exponent_ = 0;
 };
 
 /// The band edges of a power law. They depend on beta alone, so a truncated law is a subset of

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "germgrain/geometry/box.hpp"
+#include "germgrain/support/aligned.hpp"
 
 namespace germgrain::detail {
 
@@ -13,6 +14,8 @@ namespace germgrain::detail {
 class BallBatch {
  public:
   static constexpr std::size_t capacity = 256;
+  /// Each column may be written this far past the capacity.
+  static constexpr std::size_t slack = 32;
 
   explicit BallBatch(std::size_t coordinates)
       : dim(coordinates), anchor(coordinates), data_((coordinates + 3) * stride) {}
@@ -46,8 +49,8 @@ class BallBatch {
   std::vector<double> anchor;
 
  private:
-  static constexpr std::size_t stride = capacity + lanes;
-  std::vector<double> data_;
+  static constexpr std::size_t stride = capacity + slack;
+  AlignedVector<double> data_;
 };
 
 /// A ball too large for a centre and a radius: the set where

@@ -34,22 +34,51 @@ class CellWalk {
       : feed_(feed), axes_(axes), counts_(counts), shift_(shift), bases_(bases), on_full_(on_full) {}
 
   void run(const Block& key, std::size_t k = 0) const {
-    if (k == axes_) {
-      feed_.worker.spend(8);
-      return feed_.queue_cell(key, static_cast<std::size_t>(counts_(key.first)), axes_, on_full_);
-    }
-    const double base = bases_ ? bases_[k] : 0;
     for (const CellRange& range : feed_.ranges[k]) {
+      if (k + 1 == axes_) {
+        for (double i = range.first; i <= range.last; i += chunk)
+          run_row(key, i, static_cast<std::size_t>(lesser(range.last - i + 1, chunk)));
+        continue;
+      }
       for (double i = range.first; i <= range.last; ++i) {
-        // An index beyond 2^53 is keyed by its rounded value and the exact remainder.
-        const double index = base + i, remainder = base == 0 ? 0 : i - (index - base);
         feed_.corner[k] = i + shift_;
-        run(threefry(key, position_word(index), position_word(remainder)), k + 1);
+        run(child(key, k, i), k + 1);
       }
     }
   }
 
  private:
+  static constexpr std::size_t chunk = 32;
+
+  // An index beyond 2^53 is keyed by its rounded value and the exact remainder.
+  GERMGRAIN_INLINE Block child(const Block& key, std::size_t k, double i) const {
+    const double base = bases_ ? bases_[k] : 0, index = base + i;
+    return threefry(key, position_word(index), position_word(i - (index - base)));
+  }
+
+  // The keys come first, so that their long chains of rounds overlap.
+  void run_row(const Block& key, double first, std::size_t cells) const {
+    std::uint64_t states[chunk], words[chunk];
+    std::size_t counts[chunk];
+    for (std::size_t j = 0; j < cells; ++j) {
+      const Block cell = child(key, axes_ - 1, first + static_cast<double>(j));
+      words[j] = cell.first;
+      states[j] = cell.second;
+    }
+    for (std::size_t j = 0; j < cells; ++j) counts[j] = static_cast<std::size_t>(counts_(words[j]));
+    feed_.worker.spend(8 * cells);
+    for (std::size_t j = 0; j < cells;) {
+      vectorised([&] {
+        for (; j < cells; ++j) {
+          feed_.corner[axes_ - 1] = first + static_cast<double>(j) + shift_;
+          feed_.queue_cell(states[j], counts[j], axes_);
+          if (counts[j] > 0) break;
+        }
+      });
+      if (j < cells) on_full_();
+    }
+  }
+
   Feed& feed_;
   std::size_t axes_;
   const PoissonTable& counts_;

@@ -121,9 +121,7 @@ class Process {
     for (int level = first; ladder.edge(level) < limit; ++level) {
       Band band;
       band.id = band.level = level;
-      band.beta = law.beta;
-      band.low = ladder.edge(level);
-      band.high = band.scale = ladder.edge(level + 1);
+      band.set_power_law(law.beta, ladder.edge(level), ladder.edge(level + 1));
       band.floor = law.r_min;
       band.reach = lesser(band.high, law.r_max);
       band.moat = huge ? huge->moat(ladder.octave(level)) : 0;

@@ -9,6 +9,20 @@
 
 namespace germgrain::detail {
 
+/// A site's key has two parts, so that a grid derives one for each row and column, not each site.
+/// The row key descends from the small balls' key through the leading coordinates.
+GERMGRAIN_INLINE Block row_key(const Block& parent, std::uint64_t coordinate) {
+  return threefry(parent, coordinate, 0);
+}
+
+GERMGRAIN_INLINE std::uint64_t column_seed(const Block& key, std::uint64_t last_coordinate) {
+  return threefry(key, last_coordinate, 1).first;
+}
+
+GERMGRAIN_INLINE std::uint64_t site_word(std::uint64_t row, std::uint64_t column) {
+  return splitmix(row + column);
+}
+
 /// A site's cut is a level of the ladder: the balls of lower levels are its small balls.
 class SmallBalls {
  public:
@@ -48,11 +62,11 @@ class SmallBalls {
     return position_word(model_.space().snapped(k, x));
   }
 
-  /// The count, or the sum of weights, at the site with this key.
-  double at(const Block& site, const PoissonTable& counts, Worker& worker) const {
-    const std::int32_t count = counts(site.first);
-    if (!model_.weights()) return count;
-    Sequence random(site);
+  /// The count, or the sum of weights, at the site with this row key and column seed.
+  double at(const Block& row, std::uint64_t column, const PoissonTable& counts, Worker& worker) const {
+    const std::int32_t count = counts(site_word(row.first, column));
+    if (count == 0 || !model_.weights()) return count;
+    Sequence random(threefry(row, column, 2));
     double sum = 0;
     for (std::int32_t i = 0; i < count; ++i) {
       sum += (*model_.weights())(random.next_uniform());
@@ -67,38 +81,5 @@ class SmallBalls {
   Ladder ladder_;
   std::map<int, PoissonTable> tables_;
 };
-
-/// Adds counts of up to `Most` without a branch, then mends the rare larger ones.
-template <std::size_t Most>
-void add_low_counts(const PoissonTable& table, const std::uint64_t* words, std::size_t count,
-                    std::int32_t* row) {
-  std::uint64_t beyond = 0;
-  vectorised([&, words, count, row] {
-    std::uint64_t thresholds[Most + 1], any = 0;
-    for (std::size_t k = 0; k <= Most; ++k) thresholds[k] = table.threshold(k);
-    GERMGRAIN_LANES
-    for (std::size_t i = 0; i < count; ++i) {
-      std::uint64_t found = 0;
-      for (std::size_t k = 0; k < Most; ++k) found = words[i] < thresholds[k] ? k + 1 : found;
-      any |= words[i] < thresholds[Most] ? 1u : 0u;
-      row[i] += static_cast<std::int32_t>(found);
-    }
-    beyond = any;
-  });
-  if (!beyond) return;
-  for (std::size_t i = 0; i < count; ++i)
-    row[i] += std::max(0, table(words[i]) - static_cast<std::int32_t>(Most));
-}
-
-/// Adds a Poisson count to each entry of a row, one for each random word.
-inline void add_counts(const PoissonTable& table, const std::uint64_t* words, std::size_t count,
-                       std::int32_t* row) {
-  const std::uint64_t rare = std::uint64_t{1} << 50;
-  if (table.least() == 0 && instruction_set() != InstructionSet::portable) {
-    if (table.threshold(3) < rare) return add_low_counts<3>(table, words, count, row);
-    if (table.threshold(9) < rare) return add_low_counts<9>(table, words, count, row);
-  }
-  for (std::size_t i = 0; i < count; ++i) row[i] += table(words[i]);
-}
 
 }  // namespace germgrain::detail

@@ -5,6 +5,7 @@
 
 #include "germgrain/process/band.hpp"
 #include "germgrain/process/batch.hpp"
+#include "germgrain/random/splitmix.hpp"
 #include "germgrain/random/threefry.hpp"
 #include "germgrain/support/parallel.hpp"
 
@@ -32,46 +33,46 @@ class Feed {
     batch.size = 0;
   }
 
-  /// Queues the balls of the cell at `corner`, calling `on_full` whenever the batch fills.
-  template <class OnFull>
-  void queue_cell(const Block& key, std::size_t count, std::size_t axes, const OnFull& on_full) {
-    for (std::size_t queued = 0; queued < count;) {
-      const std::size_t start = batch.size;
-      const std::size_t taken = std::min(count - queued, BallBatch::capacity - start);
-      vectorised([&] {
-        for (std::size_t i = 0; i < taken; i += lanes) {
-          fill_vector(key_first_ + start + i, key.first);
-          fill_vector(key_second_ + start + i, key.second);
-          for (std::size_t j = 0; j < lanes; ++j) ordinal_[start + i + j] = queued + i + j;
-          for (std::size_t k = 0; k < axes; ++k)
-            fill_vector(batch.centre(k) + start + i, corner[k]);
-        }
-      });
-      batch.size += taken;
-      queued += taken;
-      if (batch.size == BallBatch::capacity) on_full();
+  /// Queues as many balls of the cell at `corner` as fit. The cell's stream gives each ball
+  /// `axes + 3` words; `state` and `count` are moved past the balls queued.
+  GERMGRAIN_INLINE void queue_cell(std::uint64_t& state, std::size_t& count, std::size_t axes) {
+    const std::size_t start = batch.size, taken = std::min(count, BallBatch::capacity - start);
+    const std::uint64_t stride = (axes + 3) * splitmix_step;
+    // Filling past the end is cheaper than a loop whose length cannot be predicted.
+    for (std::size_t i = 0; i < taken; i += BallBatch::slack) {
+      std::uint64_t* states = states_ + start + i;
+      const std::uint64_t first = state + i * stride;
+      GERMGRAIN_LANES
+      for (std::size_t j = 0; j < BallBatch::slack; ++j) states[j] = first + j * stride;
+      for (std::size_t k = 0; k < axes; ++k) {
+        double *column = batch.centre(k) + start + i, value = corner[k];
+        GERMGRAIN_LANES
+        for (std::size_t j = 0; j < BallBatch::slack; ++j) column[j] = value;
+      }
     }
+    batch.size += taken;
+    state += taken * stride;
+    count -= taken;
   }
 
   /// Draws the queued balls: a uniform point of the cell in the first `axes` centre columns, then
   /// the radius, the weight and, if `tagged`, one more uniform variate.
   void draw_queued(std::size_t axes, const Band& band, const Distribution* weights, bool tagged) {
-    const std::size_t count = batch.size;
-    const std::size_t words = axes + (tagged ? 3 : weights ? 2 : band.is_fixed() ? 0 : 1);
-    for (std::size_t word = 0; word < words; word += 2) {
-      draw_pair(word / 2, count);
-      for (std::size_t j = word; j < std::min(word + 2, words); ++j) {
-        const double* u = uniforms_[j - word];
-        if (j >= axes) {
-          std::copy_n(u, count, batch.centre(batch.dim + j - axes));
-          continue;
-        }
-        vectorised([=, x = batch.centre(j), length = side[j]] {
-          GERMGRAIN_LANES
-          for (std::size_t i = 0; i < count; ++i) x[i] = (x[i] + u[i]) * length;
-        });
+    const std::size_t count = whole_vectors(batch.size);
+    vectorised([&, count] {
+      for (std::size_t k = 0; k < axes; ++k) {
+        double *x = batch.centre(k), length = side[k];
+        GERMGRAIN_LANES
+        for (std::size_t i = 0; i < count; ++i) x[i] = (x[i] + variate(i, k)) * length;
       }
-    }
+      const bool wanted[] = {!band.is_fixed(), weights != nullptr, tagged};
+      for (std::size_t j = 0; j < 3; ++j) {
+        if (!wanted[j]) continue;
+        double* column = batch.centre(batch.dim + j);
+        GERMGRAIN_LANES
+        for (std::size_t i = 0; i < count; ++i) column[i] = variate(i, axes + j);
+      }
+    });
     const double* radius = batch.radius();
     band.shape(batch.radius(), count);
     if (band.is_truncated())
@@ -91,25 +92,11 @@ class Feed {
  private:
   virtual void deliver(const Box& box) = 0;
 
-  template <class T>
-  GERMGRAIN_INLINE static void fill_vector(T* to, T value) {
-    for (std::size_t j = 0; j < lanes; ++j) to[j] = value;
+  GERMGRAIN_INLINE double variate(std::size_t ball, std::size_t word) const {
+    return uniform(splitmix(states_[ball] + (word + 1) * splitmix_step));
   }
 
-  void draw_pair(std::uint64_t pair, std::size_t count) {
-    vectorised([this, pair, padded = whole_vectors(count)] {
-      GERMGRAIN_LANES
-      for (std::size_t i = 0; i < padded; ++i) {
-        const Block words = threefry({key_first_[i], key_second_[i]}, ordinal_[i], pair);
-        uniforms_[0][i] = uniform(words.first);
-        uniforms_[1][i] = uniform(words.second);
-      }
-    });
-  }
-
-  static constexpr std::size_t room = BallBatch::capacity + lanes;
-  alignas(64) std::uint64_t key_first_[room] = {}, key_second_[room] = {}, ordinal_[room] = {};
-  alignas(64) double uniforms_[2][room] = {};
+  alignas(64) std::uint64_t states_[BallBatch::capacity + BallBatch::slack] = {};
 };
 
 /// The expected effort of a draw.

@@ -36,7 +36,7 @@ GERMGRAIN_INLINE void four_rounds(std::uint64_t& a, std::uint64_t& b, std::uint6
 }
 
 /// Encrypts the counter (a, b). An output also serves as the key of the next level of the tree
-/// seed > replicate > band > cell > ball.
+/// seed > replicate > band > cell.
 GERMGRAIN_INLINE Block threefry(const Block& key, std::uint64_t a, std::uint64_t b) {
   const std::uint64_t k0 = key.first, k1 = key.second, k2 = k0 ^ k1 ^ 0x1BD11BDAA9FC1A22;
   a += k0;

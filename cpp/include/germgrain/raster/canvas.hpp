@@ -3,19 +3,11 @@
 
 #include <vector>
 
-#include "germgrain/process/small_balls.hpp"
 #include "germgrain/raster/output.hpp"
 #include "germgrain/raster/prefix_sum.hpp"
+#include "germgrain/raster/small_row.hpp"
 
 namespace germgrain::detail {
-
-/// The small balls of a row. Site i has the key threefry(key, words[i], 0).
-struct SmallRow {
-  const SmallBalls* balls = nullptr;
-  const PoissonTable* counts = nullptr;
-  Block key;
-  const std::uint64_t* words = nullptr;
-};
 
 /// Counts are kept as differences along a row, so a span costs the same at any length. Weights are
 /// added site by site instead: differences would leave rounding residue where there are no balls.
@@ -27,8 +19,7 @@ class Canvas {
         worker_(worker),
         steps_(weighted ? 0 : size),
         sums_(weighted ? size : 0),
-        row_(width),
-        random_(width) {}
+        row_(width) {}
 
   bool is_weighted() const { return weighted_; }
 
@@ -61,13 +52,7 @@ class Canvas {
     std::int32_t* row = out.direct(at) ? out.direct(at) : row_.data();
     prefix_sum(&steps_[offset], count, base_, row);
     steps_[offset + count] = 0;
-    if (small.balls) {
-      vectorised([count, key = small.key, words = small.words, random = random_.data()] {
-        GERMGRAIN_LANES
-        for (std::size_t i = 0; i < count; ++i) random[i] = threefry(key, words[i], 0).first;
-      });
-      add_counts(*small.counts, random_.data(), count, row);
-    }
+    if (small.balls) small.add_counts(count, row);
     if (!out.direct(at)) out.store(row, count, at);
   }
 
@@ -90,7 +75,7 @@ class Canvas {
                   std::size_t at) {
     for (std::size_t i = 0; i < count; ++i) sums[i] += base_sum_;
     for (std::size_t i = 0; small.balls && i < count; ++i)
-      sums[i] += small.balls->at(threefry(small.key, small.words[i], 0), *small.counts, worker_);
+      sums[i] += small.balls->at(small.key, small.columns[i], *small.counts, worker_);
     out.store(sums, count, at);
     std::fill_n(sums, count, 0.0);
   }
@@ -99,10 +84,9 @@ class Canvas {
   Worker& worker_;
   std::int32_t base_ = 0;
   double base_sum_ = 0;
-  std::vector<std::int32_t> steps_;
+  AlignedVector<std::int32_t> steps_;
   std::vector<double> sums_;
-  std::vector<std::int32_t> row_;
-  std::vector<std::uint64_t> random_;
+  AlignedVector<std::int32_t> row_;
 };
 
 }  // namespace germgrain::detail

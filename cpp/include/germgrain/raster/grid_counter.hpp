@@ -63,7 +63,7 @@ class GridCounter final : public Counter {
       TilePainter painter(tile, canvas);
       SinkFeed feed(process_.space, painter, worker);
       WallCache walls;
-      std::vector<std::uint64_t> words;
+      AlignedVector<std::uint64_t> words, columns;
       for (std::int64_t task; worker.next(task);) {
         tiling_.select(schedule.part(task), tile);
         painter.begin();
@@ -81,9 +81,7 @@ class GridCounter final : public Counter {
             });
           }
           SmallRow small;
-          if (process_.small)
-            small = {&*process_.small, &process_.small->table(cut_),
-                     branch(key, Branch::small_balls), words.data()};
+          if (process_.small) small = SmallRow(*process_.small, cut_, key, words, columns);
           write(tile, canvas, 0, 0, r, small, out);
         }
       }
@@ -91,7 +89,7 @@ class GridCounter final : public Counter {
   }
 
  private:
-  void list_words(const Axis& axis, std::vector<std::uint64_t>& words) const {
+  void list_words(const Axis& axis, AlignedVector<std::uint64_t>& words) const {
     words.resize(static_cast<std::size_t>(axis.count));
     for (std::size_t i = 0; i < words.size(); ++i) words[i] = position_word(axis.at(axis.first + static_cast<std::int64_t>(i)));
     if (process_.space.restricts_points())
@@ -109,7 +107,7 @@ class GridCounter final : public Counter {
     SmallRow inner = small;
     for (std::int64_t i = 0; i < axis.count; ++i) {
       if (small.balls)
-        inner.key = threefry(small.key, small.balls->word(k, axis.at(axis.first + i)), 0);
+        inner.key = row_key(small.key, small.balls->word(k, axis.at(axis.first + i)));
       write(tile, canvas, k + 1, offset + i * tile.stride[k], at + i, inner, out);
     }
   }

@@ -118,9 +118,10 @@ class PointCounter final : public Counter {
         double value = sums_[at] + shared;
         if (process_.small) {
           Block key = small_key;
-          for (std::size_t k = 0; k < tree_.dim(); ++k)
-            key = threefry(key, position_word(tree_.column(k)[i]), 0);
-          value += process_.small->at(key, process_.small->table(counter_.cuts_[i]), worker_);
+          const std::size_t last = tree_.dim() - 1;
+          for (std::size_t k = 0; k < last; ++k) key = row_key(key, position_word(tree_.column(k)[i]));
+          const std::uint64_t column = column_seed(small_key, position_word(tree_.column(last)[i]));
+          value += process_.small->at(key, column, process_.small->table(counter_.cuts_[i]), worker_);
         }
         const std::size_t to = base + tree_.row(i);
         if (process_.weighted) {

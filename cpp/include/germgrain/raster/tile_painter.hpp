@@ -1,46 +1,11 @@
 // Turns balls into spans of a tile's rows.
-//
-// A site is covered when sum_k (x_k - c_k)^2 <= r^2, evaluated in doubles in the order of the axes.
-// Square roots only propose the ends of a span; that test decides them.
 #pragma once
 
 #include <vector>
 
-#include "germgrain/raster/canvas.hpp"
-#include "germgrain/raster/tiling.hpp"
+#include "germgrain/raster/quick_painter.hpp"
 
 namespace germgrain::detail {
-
-/// An axis of a tile in the form that vector loops want. Indices are those of the whole grid.
-struct Ruler {
-  double origin, spacing, inverse, first, count, stride;
-
-  Ruler(const Axis& axis, std::int64_t canvas_stride)
-      : origin(axis.origin),
-        spacing(axis.spacing),
-        inverse(1 / axis.spacing),
-        first(static_cast<double>(axis.first)),
-        count(static_cast<double>(axis.count)),
-        stride(static_cast<double>(canvas_stride)) {}
-
-  GERMGRAIN_INLINE double index_of(double x) const { return (x - origin) * inverse; }
-  GERMGRAIN_INLINE double at(double index) const { return origin + index * spacing; }
-  GERMGRAIN_INLINE double squared_gap(double index, double centre) const {
-    const double gap = at(index) - centre;
-    return gap * gap;
-  }
-
-  /// The first index at or after `estimate` that is covered, if the estimate is within 1/2.
-  GERMGRAIN_INLINE double start(double estimate, double centre, double used, double limit) const {
-    const double index = nearest_integer(estimate);
-    return index + (used + squared_gap(index, centre) <= limit ? 0.0 : 1.0);
-  }
-
-  GERMGRAIN_INLINE double stop(double estimate, double centre, double used, double limit) const {
-    const double index = nearest_integer(estimate);
-    return index + (used + squared_gap(index, centre) <= limit ? 1.0 : 0.0);
-  }
-};
 
 class TilePainter final : public Sink {
  public:
@@ -48,9 +13,7 @@ class TilePainter final : public Sink {
       : tile_(tile),
         canvas_(canvas),
         last_(tile.axes.size() - 1),
-        rows_(last_),
-        row_(last_),
-        first_rows_(last_ * BallBatch::capacity),
+        quick_(tile, rulers_, canvas),
         centre_(last_ + 1) {}
 
   /// Call after the tile changes.
@@ -61,11 +24,11 @@ class TilePainter final : public Sink {
       rulers_.emplace_back(tile_.axes[k], tile_.stride[k]);
       widest_ = lesser(widest_, 0x1p20 * tile_.step[k]);
     }
+    quick_.begin();
   }
 
   void add(BallBatch& balls) override {
-    if (takes_vector_path(balls)) return add_small(balls);
-    for (std::size_t i = 0; i < balls.size; ++i) add_one(balls, i);
+    quick_.add(balls, [&](std::size_t i) { add_one(balls, i); });
     flush();
   }
 
@@ -79,62 +42,6 @@ class TilePainter final : public Sink {
 
  private:
   static constexpr std::size_t capacity = BallBatch::capacity;
-
-  bool takes_vector_path(BallBatch& balls) {
-    if (canvas_.is_weighted()) return false;
-    std::int64_t largest_bits = 0;
-    vectorised([&largest_bits, radius = balls.radius(), count = balls.size] {
-      std::int64_t most = 0;
-      for (std::size_t i = 0; i < count; ++i)
-        most = std::max(most, static_cast<std::int64_t>(bits_of(radius[i])));
-      largest_bits = most;
-    });
-    const double largest = from_bits(static_cast<std::uint64_t>(largest_bits));
-    double rows = 1;
-    for (std::size_t k = 0; k < last_; ++k) {
-      const double rounding = (tile_.box().magnitude(k) + std::abs(rulers_[k].origin) + largest) * 0x1p-48;
-      rows *= rows_[k] =
-          lesser(std::floor((2 * largest + rounding) * rulers_[k].inverse) + 1, rulers_[k].count);
-    }
-    return rows <= 16 && largest <= widest_;
-  }
-
-  // Balls of a few rows: one pass over the whole batch for each row, without a branch.
-  void add_small(BallBatch& balls) {
-    const std::size_t count = balls.size;
-    const double* radius = balls.radius();
-    vectorised([&, count, radius] {
-      GERMGRAIN_LANES
-      for (std::size_t i = 0; i < count; ++i) limit_[i] = radius[i] * radius[i];
-      for (std::size_t k = 0; k < last_; ++k) {
-        const Ruler ruler = rulers_[k];
-        const double* centre = balls.centre(k);
-        const double highest = ruler.first + ruler.count - rows_[k];
-        double* first = &first_rows_[k * capacity];
-        GERMGRAIN_LANES
-        for (std::size_t i = 0; i < count; ++i) {
-          const double estimate = ruler.index_of(centre[i] - radius[i]);
-          first[i] = clamped(ruler.start(estimate, centre[i], 0, limit_[i]), ruler.first, highest);
-        }
-      }
-    });
-    do {
-      vectorised([&, count] {
-        for (std::size_t i = 0; i < count; ++i) used_[i] = offset_[i] = 0;
-        for (std::size_t k = 0; k < last_; ++k) {
-          const Ruler ruler = rulers_[k];
-          const double *centre = balls.centre(k), *first = &first_rows_[k * capacity];
-          const double row = row_[k];
-          GERMGRAIN_LANES
-          for (std::size_t i = 0; i < count; ++i) {
-            used_[i] += ruler.squared_gap(first[i] + row, centre[i]);
-            offset_[i] += (first[i] + row - ruler.first) * ruler.stride;
-          }
-        }
-      });
-      paint(balls.centre(last_), count);
-    } while (advance(row_.data(), rows_.data(), last_));
-  }
 
   void add_one(BallBatch& balls, std::size_t i) {
     radius_ = balls.radius()[i];
@@ -159,7 +66,7 @@ class TilePainter final : public Sink {
     const double limit = radius_ * radius_;
     if (k == last_ && radius_ <= widest_) return queue_rows(ruler, 0, 1, used, offset);
     const auto [from, to] =
-        radius_ <= widest_ ? estimate_chord(k, used, limit) : bisect_chord(k, used, limit);
+        radius_ <= widest_ ? ruler.chord(centre_[k], used, limit) : bisect_chord(k, used, limit);
     if (k == last_) {
       start_[0] = static_cast<std::int32_t>(offset + (from - ruler.first));
       stop_[0] = static_cast<std::int32_t>(offset + (to - ruler.first));
@@ -171,14 +78,6 @@ class TilePainter final : public Sink {
         slice(k + 1, used + ruler.squared_gap(index, centre_[k]),
               offset + (index - ruler.first) * ruler.stride);
     }
-  }
-
-  std::pair<double, double> estimate_chord(std::size_t k, double used, double limit) const {
-    const Ruler& ruler = rulers_[k];
-    const double half = std::sqrt(greater(limit - used, 0)), centre = centre_[k];
-    const double from = ruler.start(ruler.index_of(centre - half), centre, used, limit);
-    const double to = ruler.stop(ruler.index_of(centre + half), centre, used, limit);
-    return {greater(from, ruler.first), lesser(to, ruler.first + ruler.count)};
   }
 
   // Beyond 2^20 sites of radius a square root no longer lands within half a site.
@@ -285,7 +184,8 @@ class TilePainter final : public Sink {
   Canvas& canvas_;
   std::size_t last_, queued_ = 0;
   std::vector<Ruler> rulers_;
-  std::vector<double> rows_, row_, first_rows_, centre_;
+  QuickPainter quick_;
+  std::vector<double> centre_;
   double widest_ = 0, radius_ = 0, weight_ = 0;
   // One entry for each queued row: the part of r^2 used by the leading axes, r^2, the centre on the
   // last axis, the row's place on the canvas, and the weight.
