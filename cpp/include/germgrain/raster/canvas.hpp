@@ -1,6 +1,7 @@
 // One thread's tile of rows, on which spans are added up and from which the output is written.
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "germgrain/raster/output.hpp"
@@ -50,7 +51,7 @@ class Canvas {
                  std::size_t at) {
     if (weighted_) return write_sums(&sums_[offset], count, small, out, at);
     std::int32_t* row = out.direct(at) ? out.direct(at) : row_.data();
-    prefix_sum(&steps_[offset], count, base_, row);
+    prefix_sum(&steps_[offset], count, base_, row, out.direct(at) ? at - std::exchange(last_at_, at) : 0);
     steps_[offset + count] = 0;
     if (small.balls) small.add_counts(count, row);
     if (!out.direct(at)) out.store(row, count, at);
@@ -84,6 +85,7 @@ class Canvas {
   Worker& worker_;
   std::int32_t base_ = 0;
   double base_sum_ = 0;
+  std::size_t last_at_ = 0;
   AlignedVector<std::int32_t> steps_;
   std::vector<double> sums_;
   AlignedVector<std::int32_t> row_;

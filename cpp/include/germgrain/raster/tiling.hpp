@@ -133,14 +133,16 @@ class Tiling {
     return size < 64 ? size + 1 : (size / 16 + 1) * 16 | 16;
   }
 
-  // Rows stay eight times longer than the other sides, since a ball costs one span for each row.
+  // Rows stay longer than the other sides: a ball costs one span for each row, and memory is
+  // fastest written in long runs.
   void shrink_to(std::int64_t budget) {
+    const double aspect = cuts_.size() > 2 ? 32 : 8;
     for (;;) {
       double sites = 1, longest = 0;
       Cut* chosen = nullptr;
       for (std::size_t k = 0; k < cuts_.size(); ++k) {
         const auto size = static_cast<double>(cuts_[k].size);
-        const double length = size * grid_.axes()[k].spacing / (k + 1 == cuts_.size() ? 8 : 1);
+        const double length = size * grid_.axes()[k].spacing / (k + 1 == cuts_.size() ? aspect : 1);
         sites *= size;
         if (size > 1 && length > longest) longest = length, chosen = &cuts_[k];
       }
