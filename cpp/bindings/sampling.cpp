@@ -28,16 +28,18 @@ template <class T, class... Rest, class Action>
 void with_type(const py::dtype& dtype, const Action& action) {
   if (dtype.equal(py::dtype::of<T>())) return action(static_cast<T*>(nullptr));
   if constexpr (sizeof...(Rest) > 0) return with_type<Rest...>(dtype, action);
-  throw py::type_error("dtype must be bool, an integer type, float32 or float64 in native byte"
-                       " order, got " + py::str(dtype).cast<std::string>());
+  throw py::type_error(
+      "dtype must be bool, an integer type, float32 or float64 in native byte"
+      " order, got " +
+      py::str(dtype).cast<std::string>());
 }
 
 /// Allocates the result, unless there is an `out`, only once the budget allows it.
 py::array run(const detail::Plan& plan, const Seed& seed, const Call& call, const py::dtype& dtype,
               std::optional<py::array> out) {
   const Options options = call.watched(true);
-  with_type<std::int32_t, bool, double, float, std::int8_t, std::int16_t, std::int64_t, std::uint8_t,
-            std::uint16_t, std::uint32_t, std::uint64_t>(dtype, [&](auto* typed) {
+  with_type<std::int32_t, bool, double, float, std::int8_t, std::int16_t, std::int64_t,
+            std::uint8_t, std::uint16_t, std::uint32_t, std::uint64_t>(dtype, [&](auto* typed) {
     using T = std::remove_pointer_t<decltype(typed)>;
     plan.require_feasible<T>(options);
     const auto size = static_cast<py::ssize_t>(plan.result_size(options));
@@ -59,18 +61,20 @@ detail::Plan plan(const detail::Scene& scene, const Sites& sites, const Call& ca
 
 Doubles to_array(std::vector<double>&& values) {
   auto owned = std::make_unique<std::vector<double>>(std::move(values));
-  const py::capsule owner(owned.get(), [](void* p) { delete static_cast<std::vector<double>*>(p); });
+  const py::capsule owner(owned.get(),
+                          [](void* p) { delete static_cast<std::vector<double>*>(p); });
   const std::vector<double>* kept = owned.release();
   return Doubles(static_cast<py::ssize_t>(kept->size()), kept->data(), owner);
 }
 
 template <class Sites>
 void bind_for(py::module_& module) {
-  module.def("sample", [](const Model& model, const Sites& sites, const Seed& seed, const Call& call,
-                          const py::dtype& dtype, std::optional<py::array> out) {
+  module.def("sample", [](const Model& model, const Sites& sites, const Seed& seed,
+                          const Call& call, const py::dtype& dtype, std::optional<py::array> out) {
     return run(plan(detail::Scene(model), sites, call), seed, call, dtype, std::move(out));
   });
-  module.def("cost", [](const Model& model, const Sites& sites, const Call& call, std::size_t item) {
+  module.def("cost", [](const Model& model, const Sites& sites, const Call& call,
+                        std::size_t item) {
     const Cost cost = plan(detail::Scene(model), sites, call).cost(call.options.replicates, item);
     return std::pair(cost.balls, cost.bytes);
   });
@@ -83,15 +87,16 @@ void bind_for(py::module_& module) {
     const BallsView given{centres, radii.data(), weights ? weights->data() : nullptr};
     return run(plan({space, given}, sites, call), {}, call, dtype, std::nullopt);
   });
-  module.def("balls", [](const Model& model, const Sites& sites, const Seed& seed, const Call& call) {
-    Balls found;
-    {
-      const py::gil_scoped_release unlocked;
-      found = balls(model, sites, seed, call.watched(false));
-    }
-    return py::make_tuple(to_array(std::move(found.centres)), to_array(std::move(found.radii)),
-                          to_array(std::move(found.weights)));
-  });
+  module.def(
+      "balls", [](const Model& model, const Sites& sites, const Seed& seed, const Call& call) {
+        Balls found;
+        {
+          const py::gil_scoped_release unlocked;
+          found = balls(model, sites, seed, call.watched(false));
+        }
+        return py::make_tuple(to_array(std::move(found.centres)), to_array(std::move(found.radii)),
+                              to_array(std::move(found.weights)));
+      });
 }
 
 }  // namespace

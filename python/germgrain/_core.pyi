@@ -25,7 +25,9 @@ class Torus(Space):
     def __init__(self, lengths: Sequence[float], /) -> None: ...
 
 class Axis:
-    def __init__(self, count: int, spacing: float, origin: float, first: int, whole: int, /) -> None: ...
+    def __init__(
+        self, count: int, spacing: float, origin: float, first: int, whole: int, /
+    ) -> None: ...
 
 class Grid:
     def __init__(self, axes: Sequence[Axis], /) -> None: ...
@@ -43,7 +45,14 @@ class Distribution:
     def __call__(self, tail: _Array, /) -> _Array: ...
 
 class Model:
-    def __init__(self, space: Space, radii: float | PowerLaw | Distribution, intensity: float, weights: Distribution | None, /) -> None: ...
+    def __init__(
+        self,
+        space: Space,
+        radii: float | PowerLaw | Distribution,
+        intensity: float,
+        weights: Distribution | None,
+        /,
+    ) -> None: ...
     @staticmethod
     def fractional_poisson(space: Space, hurst: float, intensity: float, /) -> Model: ...
 
@@ -51,9 +60,30 @@ class Seed:
     def __init__(self, low: int, high: int, /) -> None: ...
 
 class Call:
-    def __init__(self, replicates: int, threads: int, balls: float, bytes: float, progress: Callable[[float], object] | None, /) -> None: ...
+    def __init__(
+        self,
+        replicates: int,
+        threads: int,
+        balls: float,
+        bytes: float,
+        progress: Callable[[float], object] | None,
+        /,
+    ) -> None: ...
 
-def sample(model: Model, sites: Sites, seed: Seed, call: Call, dtype: np.dtype[Any], out: _Array | None, /) -> _Array: ...
+def sample(
+    model: Model, sites: Sites, seed: Seed, call: Call, dtype: np.dtype[Any], out: _Array | None, /
+) -> _Array: ...
 def cost(model: Model, sites: Sites, call: Call, item_size: int, /) -> tuple[float, float]: ...
-def coverage(space: Space, centres: Points, radii: _Array, weights: _Array | None, sites: Sites, call: Call, dtype: np.dtype[Any], /) -> _Array: ...
-def balls(model: Model, sites: Sites, seed: Seed, call: Call, /) -> tuple[_Array, _Array, _Array]: ...
+def coverage(
+    space: Space,
+    centres: Points,
+    radii: _Array,
+    weights: _Array | None,
+    sites: Sites,
+    call: Call,
+    dtype: np.dtype[Any],
+    /,
+) -> _Array: ...
+def balls(
+    model: Model, sites: Sites, seed: Seed, call: Call, /
+) -> tuple[_Array, _Array, _Array]: ...

@@ -22,13 +22,16 @@ std::vector<T> run_to_vector(const Plan& plan, const Seed& seed, const Options& 
 /// The field at the sites. T is an integer or floating-point type; with weights, the latter.
 /// A count that T cannot hold throws CountOverflow.
 template <class T = std::int32_t, class Sites>
-std::vector<T> sample(const Model& model, const Sites& sites, Seed seed, const Options& options = {}) {
-  return detail::run_to_vector<T>(detail::make_plan(detail::Scene(model), sites, options), seed, options);
+std::vector<T> sample(const Model& model, const Sites& sites, Seed seed,
+                      const Options& options = {}) {
+  return detail::run_to_vector<T>(detail::make_plan(detail::Scene(model), sites, options), seed,
+                                  options);
 }
 
 /// As `sample`, into `options.replicates * sites.size()` elements. bool gives the Boolean model.
 template <class T, class Sites>
-void sample_into(T* out, const Model& model, const Sites& sites, Seed seed, const Options& options = {}) {
+void sample_into(T* out, const Model& model, const Sites& sites, Seed seed,
+                 const Options& options = {}) {
   detail::make_plan(detail::Scene(model), sites, options).run(seed, options, out);
 }
 
@@ -48,7 +51,8 @@ void coverage_into(T* out, const Space& space, const BallsView& given, const Sit
 /// What `sample<T>` would take.
 template <class T = std::int32_t, class Sites>
 Cost cost(const Model& model, const Sites& sites, const Options& options = {}) {
-  return detail::make_plan(detail::Scene(model), sites, options).cost(options.replicates, sizeof(T));
+  return detail::make_plan(detail::Scene(model), sites, options)
+      .cost(options.replicates, sizeof(T));
 }
 
 /// The balls behind the first replicate: those that meet the region a grid spans, or that cover

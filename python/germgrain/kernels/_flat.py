@@ -19,7 +19,13 @@ def _inside(name: str, value: ArrayLike, low: float, high: float) -> Array:
 
 def _lune_integral(hurst: Array, dim: int) -> Array:
     gamma = scipy.special.gamma
-    return np.pi ** ((dim - 1) / 2) * gamma(0.5 - hurst) / gamma(dim / 2 + 1 - hurst) / 4**hurst / hurst
+    return (
+        np.pi ** ((dim - 1) / 2)
+        * gamma(0.5 - hurst)
+        / gamma(dim / 2 + 1 - hurst)
+        / 4**hurst
+        / hurst
+    )
 
 
 def increment_constant(hurst: ArrayLike, dim: int) -> Array:

@@ -72,7 +72,9 @@ class BallModel(Model):
 
     def _cost(self, request: Request) -> Cost:
         with request.call() as call:
-            return Cost(*_core.cost(self._native, request.sites._native, call, request.dtype.itemsize))
+            return Cost(
+                *_core.cost(self._native, request.sites._native, call, request.dtype.itemsize)
+            )
 
 
 def checked_intensity(intensity: Any) -> float:

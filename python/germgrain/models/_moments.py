@@ -112,9 +112,13 @@ class TorusMoments(Moments):
             return 0.0
         dim, log_volume = self._torus.dim, self._space._log_volume
         whole = self._integral(lambda _, r: 2 * log_volume(r), np.zeros(1))[0]
-        ends = np.unique(np.clip([0, *self._kinks, 11 * self._fade_width], 0, 11 * self._fade_width))
+        ends = np.unique(
+            np.clip([0, *self._kinks, 11 * self._fade_width], 0, 11 * self._fade_width)
+        )
         near = integrate(lambda h: self._faded(h) * h ** (dim - 1), ends[:-1], ends[1:], levels=7)
-        return (whole - dim * self._space.ball_volume(1) * near.sum()) / math.prod(self._torus.lengths)
+        return (whole - dim * self._space.ball_volume(1) * near.sum()) / math.prod(
+            self._torus.lengths
+        )
 
 
 def moments(space: Space, law: RadiusLaw) -> Moments:

@@ -57,7 +57,9 @@ class StationaryBalls(BallModel):
 
     def _require_plain_counts(self, law: str) -> None:
         if self._weight_law.native is not None:
-            raise ValueError(f"weights must be None for the law to be {law}: it is compound Poisson")
+            raise ValueError(
+                f"weights must be None for the law to be {law}: it is compound Poisson"
+            )
         if not self._moments.balls_count_once:
             raise ValueError(
                 f"radii must be at most half the shortest length of {self.space} for the law to be"

@@ -58,8 +58,9 @@ struct PinnedCorner {
 /// For radii so far below the coordinates that only the anchors of scattered points place them.
 /// A finite law gives the same values either way.
 inline Plan plan_as_points(const Scene& scene, const Grid& grid, const Options& options) {
-  require(!scene.small, "under infinitely many small balls a grid must lie within 2^42 of its"
-                        " finest spacing from 0; pass its points instead");
+  require(!scene.small,
+          "under infinitely many small balls a grid must lie within 2^42 of its"
+          " finest spacing from 0; pass its points instead");
   require_within({0, grid.size() * (24 + 28 * static_cast<double>(grid.dim()))}, options.budget);
   std::vector<std::int64_t> index(grid.dim()), counts;
   for (const Axis& axis : grid.axes()) counts.push_back(axis.count);

@@ -20,8 +20,9 @@ class BallCollector final : public Feed, private Sink {
   }
 
   void collect(const Source& source, const Box& box, const Block& key, SiteGroup group = {}) {
-    require(source.resolves(box), "these balls are too small for doubles to hold their centres:"
-                                  " radii must be at least 2^-44 times the sites' coordinates");
+    require(source.resolves(box),
+            "these balls are too small for doubles to hold their centres:"
+            " radii must be at least 2^-44 times the sites' coordinates");
     box_ = box;
     group_ = group;
     source.draw(box, key, *this);
@@ -52,11 +53,13 @@ class BallCollector final : public Feed, private Sink {
       return before(a, b);
     });
     std::vector<bool> repeated(balls.size());
-    for (std::size_t i = 1; i < order.size(); ++i) repeated[order[i]] = !before(order[i - 1], order[i]);
+    for (std::size_t i = 1; i < order.size(); ++i)
+      repeated[order[i]] = !before(order[i - 1], order[i]);
     std::size_t kept = from;
     for (std::size_t i = from; i < balls.size(); ++i) {
       if (repeated[i]) continue;
-      for (std::size_t k = 0; k < dim; ++k) balls.centres[kept * dim + k] = balls.centres[i * dim + k];
+      for (std::size_t k = 0; k < dim; ++k)
+        balls.centres[kept * dim + k] = balls.centres[i * dim + k];
       if (process_.weighted) balls.weights[kept] = balls.weights[i];
       balls.radii[kept++] = balls.radii[i];
     }
@@ -101,7 +104,8 @@ class BallCollector final : public Feed, private Sink {
     if (!meets(embedded, i, sites_->box(group.node))) return false;
     if (!node.is_leaf()) {
       for (std::uint32_t id : {node.left, node.right})
-        if (covers_a_site(embedded, i, {id, sites_->node(id).begin, sites_->node(id).end})) return true;
+        if (covers_a_site(embedded, i, {id, sites_->node(id).begin, sites_->node(id).end}))
+          return true;
       return false;
     }
     site_.resize(batch.dim);
@@ -154,7 +158,8 @@ inline Balls list_balls(const Model& model, const Box& bounds, const PointTree* 
   return balls;
 }
 
-inline Balls list_balls(const Model& model, const Grid& grid, const Seed& seed, const Options& options) {
+inline Balls list_balls(const Model& model, const Grid& grid, const Seed& seed,
+                        const Options& options) {
   require_grid_of(model.space(), grid);
   if (grid.size() == 0) return {grid.dim(), {}, {}, {}};
   const Tiling tiling(grid, model.space().periods(), std::numeric_limits<std::int64_t>::max());

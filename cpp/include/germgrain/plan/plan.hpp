@@ -23,13 +23,17 @@ struct Scene {
   Scene(const Space& where, const BallsView& given) : space(where), balls(&given) {}
 
   bool is_pinned() const { return small && model->is_pinned(); }
-  bool is_weighted() const { return model ? model->weights() != nullptr : balls->weights != nullptr; }
+  bool is_weighted() const {
+    return model ? model->weights() != nullptr : balls->weights != nullptr;
+  }
 };
 
 class Plan {
  public:
   Plan(const Scene& scene, double sites, const Options& options)
-      : sites_(sites), threads_(team_size(options.threads)), weighted_(scene.is_weighted()),
+      : sites_(sites),
+        threads_(team_size(options.threads)),
+        weighted_(scene.is_weighted()),
         signed_(scene.model && scene.model->is_pinned()) {
     if (sites > 0x1p62)
       throw BudgetError(text("this request has ", sites, " sites, past the limit of 2^62"));
@@ -43,7 +47,8 @@ class Plan {
     if (scene.model) {
       process_ = std::make_unique<Process>(*scene.model, bounds, finest_);
     } else {
-      auto balls = std::make_unique<GivenBalls>(scene.space, *scene.balls, threads_, options.monitor);
+      auto balls =
+          std::make_unique<GivenBalls>(scene.space, *scene.balls, threads_, options.monitor);
       process_ = std::make_unique<Process>(scene.space, std::move(balls), weighted_);
       index_bytes_ = scene.balls->centres.size() * (24 + 20 * static_cast<double>(bounds.dim));
     }
@@ -88,7 +93,8 @@ class Plan {
     require(!signed_ || std::is_signed_v<T>,
             "dtype must be signed for a pinned field, got an unsigned or bool type");
     require_within(cost(options.replicates, sizeof(T)), options.budget);
-    if (counter_) process_->require_countable({corner_.size(), corner_.data(), corner_.data()}, finest_);
+    if (counter_)
+      process_->require_countable({corner_.size(), corner_.data(), corner_.data()}, finest_);
   }
 
   template <class T>
@@ -106,7 +112,8 @@ class Plan {
  private:
   void count(Pass pass, const Output& out) const {
     if (!pin_counter_) return counter_->run(pass, out);
-    const std::size_t replicates = static_cast<std::size_t>(pass.replicates), row = places_.size() + 1;
+    const std::size_t replicates = static_cast<std::size_t>(pass.replicates),
+                      row = places_.size() + 1;
     std::vector<std::int32_t> near(replicates * row), pins(replicates);
     const Monitor no_progress = [&](double) {
       if (pass.monitor) pass.monitor(0);

@@ -21,7 +21,8 @@ inline PointTree site_tree(const Scene& scene, const Points& points, const Optio
 }
 
 /// Each site's cut in tree order, from its nearest neighbour; then the origin's, if pinned.
-inline std::vector<int> site_cuts(const Scene& scene, const PointTree& tree, const Options& options) {
+inline std::vector<int> site_cuts(const Scene& scene, const PointTree& tree,
+                                  const Options& options) {
   if (!scene.small) return {};
   const std::vector<double> origin = scene.space.origin();
   const auto cut = [&](const double* point, double gap) {
@@ -49,7 +50,8 @@ inline std::vector<int> site_cuts(const Scene& scene, const PointTree& tree, con
                     tree.copy_point(i, site.data());
                     double gap = search.separation(i);
                     if (scene.is_pinned()) {
-                      const double apart = largest_difference(site.data(), origin.data(), tree.dim());
+                      const double apart =
+                          largest_difference(site.data(), origin.data(), tree.dim());
                       gap = apart > 0 ? lesser(gap, apart) : origin_gap;
                     }
                     cuts[i] = cut(site.data(), gap);

@@ -31,7 +31,12 @@ class CellWalk {
  public:
   CellWalk(Feed& feed, std::size_t axes, const PoissonTable& counts, double shift,
            const double* bases, const OnFull& on_full)
-      : feed_(feed), axes_(axes), counts_(counts), shift_(shift), bases_(bases), on_full_(on_full) {}
+      : feed_(feed),
+        axes_(axes),
+        counts_(counts),
+        shift_(shift),
+        bases_(bases),
+        on_full_(on_full) {}
 
   void run(const Block& key, std::size_t k = 0) const {
     for (const CellRange& range : feed_.ranges[k]) {

@@ -77,12 +77,12 @@ class GivenBalls final : public Source {
       images_ += images;
     }
     if (images_ > 2e9)
-      throw BudgetError(text("these balls have about ", images_,
-                             " images on the torus, past the limit of 2e9"));
+      throw BudgetError(
+          text("these balls have about ", images_, " images on the torus, past the limit of 2e9"));
     tree_.fit_boxes([&](std::size_t position) {
       // The margin outweighs any rounding in the test of a site against a ball.
-      const double reach = space.extent(centres_.points[tree_.row(position)],
-                                        balls.radii[tree_.row(position)]);
+      const double reach =
+          space.extent(centres_.points[tree_.row(position)], balls.radii[tree_.row(position)]);
       return reach * (1 + 0x1p-40) + 1e-150;
     });
     periods_.resize(tree_.dim(), infinity);

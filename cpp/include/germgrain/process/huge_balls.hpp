@@ -45,7 +45,8 @@ class HugeBalls {
       Sequence random(branch(replicate, Branch::huge_balls, k));
       const double total = mass(k), stop = total * share_kept(k), unit = std::ldexp(1, k);
       // Arrivals come in order of decreasing radius, so small ones cost nothing to leave out.
-      for (double time = random.next_exponential(); time < stop; time += random.next_exponential()) {
+      for (double time = random.next_exponential(); time < stop;
+           time += random.next_exponential()) {
         const double w = portable_exp2(portable_log2(time / total) / decay_ - (k + 2));
         const double u = 2 * random.next_uniform() - 1;
         const double s = unit * (k == innermost_ ? 2 * u : u + (u < 0 ? -1 : 1));

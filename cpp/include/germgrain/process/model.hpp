@@ -23,7 +23,8 @@ class Model {
     detail::require(j_min <= j_max, "j_min must be at most j_max = ", j_max, ", got ", j_min);
     detail::require(std::abs(space.dim() - 2 * hurst) <= steepest, "hurst must be within 150 of ",
                     space.dim() / 2.0, ", got ", hurst);
-    const PowerLaw law{space.dim() - 2 * hurst, std::pow(alpha, j_max + 1.0), std::pow(alpha, j_min)};
+    const PowerLaw law{space.dim() - 2 * hurst, std::pow(alpha, j_max + 1.0),
+                       std::pow(alpha, j_min)};
     detail::require_length("alpha^(j_max + 1)", law.r_min);
     detail::require_length("alpha^j_min", law.r_max);
     return {space, law, intensity};
@@ -78,9 +79,10 @@ class Model {
     if (law.r_max != infinity) detail::require_length("r_max, unless it is infinite,", law.r_max);
     detail::require(law.r_min < law.r_max, "r_min must be below r_max = ", law.r_max, ", got ",
                     law.r_min);
-    detail::require(law.r_min > 0 || law.beta < space_->dim(),
-                    "the radii are not integrable: with r_min = 0, beta must be below the dimension ",
-                    space_->dim(), ", got ", law.beta);
+    detail::require(
+        law.r_min > 0 || law.beta < space_->dim(),
+        "the radii are not integrable: with r_min = 0, beta must be below the dimension ",
+        space_->dim(), ", got ", law.beta);
     detail::require(pinned_ || law.r_max < infinity || law.beta > space_->volume_growth(),
                     "the radii are not integrable: with no r_max, beta must be above ",
                     space_->volume_growth(), " on ", space_->name(), ", got ", law.beta);

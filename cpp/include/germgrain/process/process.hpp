@@ -90,11 +90,14 @@ class Process {
     band.table = &law;
     const double largest = law(law.deepest());
     for (band.high = 1; band.high > law.deepest(); band.high = band.low, ++band.id) {
-      const auto halved = [&](double q) { return q / 2 > greater(law.deepest(), 1e-300) ? q / 2 : law.deepest(); };
+      const auto halved = [&](double q) {
+        return q / 2 > greater(law.deepest(), 1e-300) ? q / 2 : law.deepest();
+      };
       band.low = halved(band.high);
       const double limit = space.band_limit(law(band.low)) * 0.75 + law(band.low) * 0.25;
       if (largest <= limit) band.low = law.deepest();
-      while (band.low > law.deepest() && law(halved(band.low)) <= limit) band.low = halved(band.low);
+      while (band.low > law.deepest() && law(halved(band.low)) <= limit)
+        band.low = halved(band.low);
       band.scale = band.reach = law(band.low) * (1 + 1e-6);
       band.log2_density = portable_log2(model_->intensity()) + portable_log2(band.high - band.low);
       if (band.reach >= smallest_length) add(band);

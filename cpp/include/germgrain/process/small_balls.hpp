@@ -63,7 +63,8 @@ class SmallBalls {
   }
 
   /// The count, or the sum of weights, at the site with this row key and column seed.
-  double at(const Block& row, std::uint64_t column, const PoissonTable& counts, Worker& worker) const {
+  double at(const Block& row, std::uint64_t column, const PoissonTable& counts,
+            Worker& worker) const {
     const std::int32_t count = counts(site_word(row.first, column));
     if (count == 0 || !model_.weights()) return count;
     Sequence random(threefry(row, column, 2));

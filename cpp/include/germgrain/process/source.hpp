@@ -76,7 +76,8 @@ class Feed {
     const double* radius = batch.radius();
     band.shape(batch.radius(), count);
     if (band.is_truncated())
-      batch.keep_if([&](std::size_t i) { return radius[i] > band.floor && radius[i] <= band.reach; });
+      batch.keep_if(
+          [&](std::size_t i) { return radius[i] > band.floor && radius[i] <= band.reach; });
     if (weights)
       for (std::size_t i = 0; i < batch.size; ++i)
         batch.weight()[i] = (*weights)(batch.weight()[i]);

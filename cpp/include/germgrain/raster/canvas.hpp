@@ -51,7 +51,8 @@ class Canvas {
                  std::size_t at) {
     if (weighted_) return write_sums(&sums_[offset], count, small, out, at);
     std::int32_t* row = out.direct(at) ? out.direct(at) : row_.data();
-    prefix_sum(&steps_[offset], count, base_, row, out.direct(at) ? at - std::exchange(last_at_, at) : 0);
+    prefix_sum(&steps_[offset], count, base_, row,
+               out.direct(at) ? at - std::exchange(last_at_, at) : 0);
     steps_[offset + count] = 0;
     if (small.balls) small.add_counts(count, row);
     if (!out.direct(at)) out.store(row, count, at);

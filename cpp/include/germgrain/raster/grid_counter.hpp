@@ -52,7 +52,9 @@ class GridCounter final : public Counter {
     return once + each * static_cast<double>(tiling_.count());
   }
 
-  double bytes(int threads) const override { return 32.0 * threads * static_cast<double>(tiling_.canvas_size()); }
+  double bytes(int threads) const override {
+    return 32.0 * threads * static_cast<double>(tiling_.canvas_size());
+  }
 
   void run(const Pass& pass, const Output& out) const override {
     const Schedule schedule(tiling_.count(), pass.replicates,
@@ -91,9 +93,11 @@ class GridCounter final : public Counter {
  private:
   void list_words(const Axis& axis, AlignedVector<std::uint64_t>& words) const {
     words.resize(static_cast<std::size_t>(axis.count));
-    for (std::size_t i = 0; i < words.size(); ++i) words[i] = position_word(axis.at(axis.first + static_cast<std::int64_t>(i)));
+    for (std::size_t i = 0; i < words.size(); ++i)
+      words[i] = position_word(axis.at(axis.first + static_cast<std::int64_t>(i)));
     if (process_.space.restricts_points())
-      for (std::uint64_t& word : words) word = process_.small->word(grid_.dim() - 1, from_bits(word));
+      for (std::uint64_t& word : words)
+        word = process_.small->word(grid_.dim() - 1, from_bits(word));
   }
 
   // `outer` is the row-major index of the replicate and the axes before k.
@@ -102,8 +106,9 @@ class GridCounter final : public Counter {
     const Axis& axis = tile.axes[k];
     const std::int64_t at = outer * grid_.axes()[k].count + tile.position[k];
     if (k + 1 == grid_.dim())
-      return canvas.write_row(static_cast<std::size_t>(offset), static_cast<std::size_t>(axis.count),
-                              small, out, static_cast<std::size_t>(at));
+      return canvas.write_row(static_cast<std::size_t>(offset),
+                              static_cast<std::size_t>(axis.count), small, out,
+                              static_cast<std::size_t>(at));
     SmallRow inner = small;
     for (std::int64_t i = 0; i < axis.count; ++i) {
       if (small.balls)

@@ -27,7 +27,8 @@ class PointCounter final : public Counter {
         for (const auto& source : process_.sources)
           works[static_cast<std::size_t>(task)] += planner.plan(*source, part(task));
     });
-    const double each = process.weights_everywhere() + (process.huge ? process.huge->expected() : 0);
+    const double each =
+        process.weights_everywhere() + (process.huge ? process.huge->expected() : 0);
     for (double work : works) work_ += work + each;
     for (const auto& source : process.sources)
       if (source->is_indexed()) work_ += source->work(tree_.box(0)).total();
@@ -47,7 +48,8 @@ class PointCounter final : public Counter {
 
   void run(const Pass& pass, const Output& out) const override {
     const double effort = work_ + static_cast<double>(tree_.count());
-    const Schedule schedule(part_count(), pass.replicates, effort / static_cast<double>(part_count()));
+    const Schedule schedule(part_count(), pass.replicates,
+                            effort / static_cast<double>(part_count()));
     in_parallel(schedule.tasks(), pass.threads, pass.monitor, [&](Worker& worker) {
       Task state(*this, pass, worker);
       for (std::int64_t task; worker.next(task);)
@@ -119,9 +121,11 @@ class PointCounter final : public Counter {
         if (process_.small) {
           Block key = small_key;
           const std::size_t last = tree_.dim() - 1;
-          for (std::size_t k = 0; k < last; ++k) key = row_key(key, position_word(tree_.column(k)[i]));
+          for (std::size_t k = 0; k < last; ++k)
+            key = row_key(key, position_word(tree_.column(k)[i]));
           const std::uint64_t column = column_seed(small_key, position_word(tree_.column(last)[i]));
-          value += process_.small->at(key, column, process_.small->table(counter_.cuts_[i]), worker_);
+          value +=
+              process_.small->at(key, column, process_.small->table(counter_.cuts_[i]), worker_);
         }
         const std::size_t to = base + tree_.row(i);
         if (process_.weighted) {
@@ -163,9 +167,9 @@ class PointCounter final : public Counter {
     lowest_cuts_.resize(tree_.node_count());
     for (std::size_t id = tree_.node_count(); id-- > 0;) {
       const PointTree::Node& node = tree_.node(id);
-      lowest_cuts_[id] =
-          node.is_leaf() ? *std::min_element(cuts_.data() + node.begin, cuts_.data() + node.end)
-                         : std::min(lowest_cuts_[node.left], lowest_cuts_[node.right]);
+      lowest_cuts_[id] = node.is_leaf()
+                             ? *std::min_element(cuts_.data() + node.begin, cuts_.data() + node.end)
+                             : std::min(lowest_cuts_[node.left], lowest_cuts_[node.right]);
     }
   }
 

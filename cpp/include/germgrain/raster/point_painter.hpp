@@ -37,10 +37,14 @@ class PointPainter final : public Sink {
     if (lists_.size() < balls.size) lists_.resize(BallBatch::capacity);
     std::iota(lists_.data(), lists_.data() + balls.size, std::uint16_t{0});
     switch (balls.dim) {
-      case 1: return push<1>(balls, group_, 0, balls.size);
-      case 2: return push<2>(balls, group_, 0, balls.size);
-      case 3: return push<3>(balls, group_, 0, balls.size);
-      default: return push<0>(balls, group_, 0, balls.size);
+      case 1:
+        return push<1>(balls, group_, 0, balls.size);
+      case 2:
+        return push<2>(balls, group_, 0, balls.size);
+      case 3:
+        return push<3>(balls, group_, 0, balls.size);
+      default:
+        return push<0>(balls, group_, 0, balls.size);
     }
   }
 

@@ -22,11 +22,13 @@ inline void prefix_sum_portable(std::int32_t* steps, std::size_t count, std::int
 #ifdef GERMGRAIN_X86
 // By address, since the row after the last lies outside the array.
 GERMGRAIN_INLINE void prefetch(const std::int32_t* at, std::size_t ahead) {
-  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(at) + 4 * ahead), 1, 2);
+  __builtin_prefetch(
+      reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(at) + 4 * ahead), 1, 2);
 }
 
 GERMGRAIN_AVX512 inline void prefix_sum_avx512(std::int32_t* steps, std::size_t count,
-                                               std::int32_t total, std::int32_t* row, std::size_t pitch) {
+                                               std::int32_t total, std::int32_t* row,
+                                               std::size_t pitch) {
   const __m512i zero = _mm512_setzero_si512(), last = _mm512_set1_epi32(15);
   const __mmask16 all = 0xffff;
   __m512i carry = _mm512_set1_epi32(total);
@@ -46,7 +48,8 @@ GERMGRAIN_AVX512 inline void prefix_sum_avx512(std::int32_t* steps, std::size_t 
 }
 
 GERMGRAIN_AVX2 inline void prefix_sum_avx2(std::int32_t* steps, std::size_t count,
-                                           std::int32_t total, std::int32_t* row, std::size_t pitch) {
+                                           std::int32_t total, std::int32_t* row,
+                                           std::size_t pitch) {
   __m256i carry = _mm256_set1_epi32(total);
   std::size_t i = 0;
   for (; i + 8 <= count; i += 8) {

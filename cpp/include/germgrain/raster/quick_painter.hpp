@@ -15,8 +15,13 @@ namespace germgrain::detail {
 class QuickPainter {
  public:
   QuickPainter(const Tile& tile, const std::vector<Ruler>& rulers, Canvas& canvas)
-      : tile_(tile), rulers_(rulers), canvas_(canvas), last_(tile.axes.size() - 1), axes_(last_),
-        most_rows_(last_), row_(last_) {}
+      : tile_(tile),
+        rulers_(rulers),
+        canvas_(canvas),
+        last_(tile.axes.size() - 1),
+        axes_(last_),
+        most_rows_(last_),
+        row_(last_) {}
 
   /// Call after the tile and its rulers change.
   void begin() {
@@ -68,7 +73,9 @@ class QuickPainter {
   GERMGRAIN_INLINE static float rounded(float x) { return (x + 0x1.8p23f) - 0x1.8p23f; }
   GERMGRAIN_INLINE static float least(float a, float b) { return a < b ? a : b; }
   GERMGRAIN_INLINE static float most(float a, float b) { return a > b ? a : b; }
-  GERMGRAIN_INLINE static std::size_t padded(std::size_t n) { return (n + width - 1) / width * width; }
+  GERMGRAIN_INLINE static std::size_t padded(std::size_t n) {
+    return (n + width - 1) / width * width;
+  }
 
   /// Places the balls on the tile, and says whether it pays to give them all the same rows.
   bool locate(BallBatch& balls) {
@@ -105,7 +112,8 @@ class QuickPainter {
   float locate_rows(BallBatch& balls, std::size_t k, std::size_t count) {
     const Ruler ruler = rulers_[k];
     const double *radius = balls.radius(), *centre = balls.centre(k);
-    const double slack = (tile_.box().magnitude(k) + std::abs(ruler.origin)) * ruler.inverse * 0x1p-48;
+    const double slack =
+        (tile_.box().magnitude(k) + std::abs(ruler.origin)) * ruler.inverse * 0x1p-48;
     Rows& rows = axes_[k];
     std::int32_t longest = 0;
     GERMGRAIN_LANES
@@ -162,13 +170,15 @@ class QuickPainter {
         const float *gap = axes_[k].gap, row = row_[k], scale = axes_[k].scale;
         shift += row * static_cast<float>(rulers_[k].stride);
         GERMGRAIN_LANES
-        for (std::size_t i = 0; i < count; ++i) room_[i] = room[i] - (gap[i] + row) * (gap[i] + row) * scale;
+        for (std::size_t i = 0; i < count; ++i)
+          room_[i] = room[i] - (gap[i] + row) * (gap[i] + row) * scale;
       }
       std::int32_t doubts = 0;
       const float end = end_;
       GERMGRAIN_LANES
       for (std::size_t i = 0; i < count; ++i)
-        doubts |= span(i, centre_[i], room[i], tolerance_[i], -anchor_[i], end - anchor_[i], offset_[i] + shift);
+        doubts |= span(i, centre_[i], room[i], tolerance_[i], -anchor_[i], end - anchor_[i],
+                       offset_[i] + shift);
       for (std::size_t i = 0; doubts && i < balls.size; ++i)
         if (doubt_[i]) settle(balls, i, i);
       canvas_.add_spans(start_, stop_, nullptr, balls.size);
@@ -190,7 +200,8 @@ class QuickPainter {
       } else {
         const Rows& rows = axes_[inner];
         const auto stride = static_cast<float>(rulers_[inner].stride);
-        paint_rows(balls, i, room, offset + rows.first[i] * stride, rows.gap[i], rows.scale, stride, rows.count[i]);
+        paint_rows(balls, i, room, offset + rows.first[i] * stride, rows.gap[i], rows.scale, stride,
+                   rows.count[i]);
       }
       more = false;
       for (std::size_t k = inner; !more && k-- > 0;)
@@ -198,16 +209,18 @@ class QuickPainter {
     }
   }
 
-  GERMGRAIN_INLINE void paint_rows(BallBatch& balls, std::size_t i, float room, float offset, float gap,
-                                   float scale, float stride, float rows) {
-    const float centre = centre_[i], tolerance = tolerance_[i], low = -anchor_[i], high = end_ + low;
+  GERMGRAIN_INLINE void paint_rows(BallBatch& balls, std::size_t i, float room, float offset,
+                                   float gap, float scale, float stride, float rows) {
+    const float centre = centre_[i], tolerance = tolerance_[i], low = -anchor_[i],
+                high = end_ + low;
     for (float done = 0; done < rows; done += width) {
       const std::size_t at = queued_;
       std::int32_t doubts = 0;
       GERMGRAIN_LANES
       for (std::size_t j = 0; j < width; ++j) {
         const float row = done + ramp[j], across = gap + row;
-        doubts |= span(at + j, centre, room - across * across * scale, tolerance, low, high, offset + row * stride);
+        doubts |= span(at + j, centre, room - across * across * scale, tolerance, low, high,
+                       offset + row * stride);
       }
       queued_ += static_cast<std::size_t>(static_cast<int>(least(rows - done, width)));
       for (std::size_t j = at; doubts && j < queued_; ++j)
@@ -224,11 +237,13 @@ class QuickPainter {
     double used = 0;
     for (std::size_t k = 0; k < last_; ++k) {
       const std::int64_t row = rest / tile_.stride[k];
-      used += rulers_[k].squared_gap(rulers_[k].first + static_cast<double>(row), balls.centre(k)[i]);
+      used +=
+          rulers_[k].squared_gap(rulers_[k].first + static_cast<double>(row), balls.centre(k)[i]);
       rest -= row * tile_.stride[k];
     }
     const Ruler& line = rulers_[last_];
-    const double radius = balls.radius()[i], offset = static_cast<double>(start_[at] - rest) - line.first;
+    const double radius = balls.radius()[i],
+                 offset = static_cast<double>(start_[at] - rest) - line.first;
     const auto [from, to] = line.chord(balls.centre(last_)[i], used, radius * radius);
     start_[at] = static_cast<std::int32_t>(offset + from);
     stop_[at] = static_cast<std::int32_t>(offset + to);
@@ -247,7 +262,8 @@ class QuickPainter {
   // For each ball: its rows in the tile, its anchor's index in a row, its centre, and r^2.
   alignas(64) float spans_[capacity], anchor_[capacity], centre_[capacity], limit_[capacity];
   alignas(64) float tolerance_[capacity], room_[capacity], offset_[capacity];
-  alignas(64) std::int32_t start_[capacity + width], stop_[capacity + width], doubt_[capacity + width];
+  alignas(64) std::int32_t start_[capacity + width], stop_[capacity + width],
+      doubt_[capacity + width];
 };
 
 }  // namespace germgrain::detail

@@ -43,7 +43,8 @@ struct Ruler {
   /// The covered indices [from, to) of the tile, for a radius of up to 2^20 spacings.
   std::pair<double, double> chord(double centre, double used, double limit) const {
     const double half = std::sqrt(greater(limit - used, 0));
-    const double from = clamped(start(index_of(centre - half), centre, used, limit), first, first + count);
+    const double from =
+        clamped(start(index_of(centre - half), centre, used, limit), first, first + count);
     return {from, clamped(stop(index_of(centre + half), centre, used, limit), from, first + count)};
   }
 };

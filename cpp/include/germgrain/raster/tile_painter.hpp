@@ -142,7 +142,8 @@ class TilePainter final : public Sink {
   GERMGRAIN_INLINE void set_span(std::size_t i, const Ruler& ruler, double from, double to) {
     const double start = clamped(from - ruler.first, 0, ruler.count);
     start_[i] = static_cast<std::int32_t>(offset_[i] + start);
-    stop_[i] = static_cast<std::int32_t>(offset_[i] + clamped(to - ruler.first, start, ruler.count));
+    stop_[i] =
+        static_cast<std::int32_t>(offset_[i] + clamped(to - ruler.first, start, ruler.count));
   }
 
   void slice_wall(const Wall& wall, std::size_t k, double used, double offset) {

@@ -75,7 +75,8 @@ class Tiling {
     for (std::size_t k = 0; k < grid.dim(); ++k) {
       Cut& cut = cuts_[k];
       cut.per_run = (cut.run + cut.size - 1) / cut.size;
-      cut.count = cut.holding(cut.skipped + grid.axes()[k].count - 1) - cut.holding(cut.skipped) + 1;
+      cut.count =
+          cut.holding(cut.skipped + grid.axes()[k].count - 1) - cut.holding(cut.skipped) + 1;
       count_ *= cut.count;
     }
   }
@@ -124,7 +125,9 @@ class Tiling {
   /// An axis repeats the `run` sites from `base` on, leaving out the first `skipped`.
   struct Cut {
     std::int64_t base, run, skipped, size, per_run = 1, count = 1;
-    std::int64_t holding(std::int64_t site) const { return site / run * per_run + site % run / size; }
+    std::int64_t holding(std::int64_t site) const {
+      return site / run * per_run + site % run / size;
+    }
   };
 
   // An odd number of cache lines, so that the rows of one ball do not compete for a cache set.

@@ -19,7 +19,8 @@ class TorusLattice final : public Source {
  public:
   TorusLattice(const std::vector<double>& lengths, const Band& band, const Distribution* weights)
       : band_(band), weights_(weights) {
-    const double log2_ball_box = static_cast<double>(lengths.size()) * portable_log2(2 * band.scale);
+    const double log2_ball_box =
+        static_cast<double>(lengths.size()) * portable_log2(2 * band.scale);
     sides_ = cell_sides(log2_cell_volume(band.log2_density, log2_ball_box), lengths.size());
     double log2_mean = band.log2_density;
     for (std::size_t k = 0; k < lengths.size(); ++k) {

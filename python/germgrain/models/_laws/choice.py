@@ -54,7 +54,9 @@ class WeightLaw:
     def mean(self) -> float:
         mean = float(self._law.call("mean")) if self._law else self._constant
         if math.isnan(mean):
-            raise ValueError("weights must have a mean for the field to have one, got a law without")
+            raise ValueError(
+                "weights must have a mean for the field to have one, got a law without"
+            )
         return mean
 
     def mean_square(self) -> float:
