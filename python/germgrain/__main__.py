@@ -1,0 +1,5 @@
+import sys
+
+from germgrain.cli import main
+
+sys.exit(main())

@@ -1,0 +1,48 @@
+"""The command group, and its one way of reporting errors."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from germgrain import _budget, _core
+from germgrain.cli._simulate import simulate
+
+
+@click.group(commands=[simulate], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(_core.__version__, prog_name="germgrain")
+def _germgrain() -> None:
+    """Exact simulation of random-ball fields."""
+
+
+def _say(kind: str, message: object) -> None:
+    line = " ".join(str(message).split())
+    line = line.replace(_budget.ADVICE, "; --max-balls and --max-bytes raise it")
+    # File names and cells may hold terminal escapes.
+    text = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in line)
+    click.echo(f"germgrain: {kind}: {text}", err=True)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    _say("warning", message)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs the command line and returns its exit status."""
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            return _germgrain.main(arguments, "germgrain", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return error.exit_code
+    except click.ClickException as error:
+        _say("error", error.format_message())
+        return error.exit_code
+    except click.Abort:
+        _say("error", "interrupted")
+        return 130
+    except (ValueError, TypeError, OverflowError, OSError, ImportError, MemoryError) as error:
+        _say("error", str(error) or "out of memory")
+        return 1

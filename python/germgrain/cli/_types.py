@@ -1,0 +1,53 @@
+"""How values are written on the command line."""
+
+import ast
+import re
+from collections.abc import Callable
+from typing import Any
+
+import click
+import scipy
+
+from germgrain import _checks
+
+
+class _Parsed(click.ParamType):  # type: ignore[type-arg]
+    def __init__(self, name: str, wanted: str, parse: Callable[[str], Any]) -> None:
+        self.name, self._wanted, self._parse = name, wanted, parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if not isinstance(value, str):
+            return value
+        try:
+            return self._parse(value)
+        except (ValueError, TypeError, ArithmeticError, SyntaxError, RecursionError):
+            self.fail(f"it must be {self._wanted}, got {_checks.shown(value)}", param, ctx)
+
+
+def _number(text: str) -> float:
+    top, slash, bottom = text.partition("/")
+    return float(top) / float(bottom) if slash else float(top)
+
+
+def _each(parse: Callable[[str], Any]) -> Callable[[str], tuple[Any, ...]]:
+    return lambda text: tuple(map(parse, re.split("[xX,]", text)))
+
+
+def _law(text: str) -> Any:
+    """A number, or a call of a scipy.stats family on literals. Nothing is evaluated."""
+    if "(" not in text:
+        return _number(text)
+    call = ast.parse(text.strip(), mode="eval").body
+    if not (isinstance(call, ast.Call) and isinstance(call.func, ast.Name)):
+        raise ValueError(text)
+    family = getattr(scipy.stats, call.func.id, None)
+    if not isinstance(family, scipy.stats.rv_continuous | scipy.stats.rv_discrete):
+        raise ValueError(text)
+    named = {str(item.arg): float(ast.literal_eval(item.value)) for item in call.keywords}
+    return family(*(float(ast.literal_eval(item)) for item in call.args), **named)
+
+
+NUMBER = _Parsed("number", "a number such as 0.25 or 1/4096", _number)
+NUMBERS = _Parsed("numbers", "a number, or one for each axis, such as 1/64,0.5", _each(_number))
+SHAPE = _Parsed("shape", "whole numbers such as 2048x2048", _each(int))
+LAW = _Parsed("law", "a number or a scipy.stats law such as 'lognorm(0.5, scale=2)'", _law)

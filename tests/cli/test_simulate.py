@@ -1,0 +1,104 @@
+import json
+import os
+import shlex
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from PIL import Image
+from scipy import stats
+
+import germgrain as gg
+from germgrain.cli import main
+from germgrain.cli._models import MODELS
+
+PLANE = gg.Euclidean(2)
+SMALL = "random-balls --radii 3 --shape 20x30"
+
+
+@pytest.fixture(autouse=True)
+def in_scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def simulate(line):
+    return main(["simulate", *shlex.split(line)])
+
+
+@pytest.mark.parametrize("entry", MODELS, ids=lambda entry: entry.name)
+def test_the_example_in_help_runs(entry, capsys):
+    assert simulate(f"{entry.name} --help") == 0
+    example = capsys.readouterr().out.split("germgrain simulate ")[-1]
+    assert simulate(example) == 0
+    assert os.listdir() == [example.split()[-1]]
+
+
+@pytest.mark.parametrize(
+    ("line", "model"),
+    [
+        ("fractional-poisson --hurst 0.3 --intensity 5", gg.FractionalPoisson(PLANE, 0.3, 5)),
+        ("piling --hurst .2 --alpha .5 --j-min -1 --j-max 4", gg.Piling(PLANE, 0.2, 0.5, -1, 4)),
+        ("random-balls --beta 1 --r-max 2", gg.RandomBalls(PLANE, gg.PowerLaw(1, r_max=2))),
+        ("random-balls --radius 1 --coverage .9", gg.RandomBalls.from_coverage(PLANE, 1, 0.9)),
+        ("random-balls --radius 1 --space torus", gg.RandomBalls(gg.Torus((2.5, 15)), 1)),
+        (
+            "random-balls --radii 'gamma(2, scale=0.5)' --weights 'norm(-1)'",
+            gg.RandomBalls(PLANE, stats.gamma(2, scale=0.5), 1, stats.norm(-1)),
+        ),
+    ],
+)
+def test_files_hold_what_python_samples(line, model):
+    expected = model.sample(gg.Grid((20, 30), (1 / 8, 0.5), -1), seed=3)
+    for name in "a.npy", "a.png":
+        assert simulate(f"{line} --shape 20x30 --spacing 1/8,0.5 --origin -1 --seed 3 -o {name}") == 0
+    assert_array_equal(np.load("a.npy"), expected)
+    with Image.open("a.png") as picture:
+        offset, step = (float(picture.text[f"germgrain:{key}"]) for key in ("offset", "step"))
+        assert_allclose(offset + step * np.asarray(picture), expected, atol=np.ptp(expected) / 1e5)
+
+
+def test_a_fresh_seed_is_reported(capsys):
+    assert simulate(f"{SMALL} --size 2 -o a.npy --json") == 0
+    report = json.loads(capsys.readouterr().out)
+    expected = gg.RandomBalls(PLANE, 3).sample(gg.Grid((20, 30)), seed=report["seed"], size=2)
+    assert_array_equal(np.load(report["output"]), expected)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("fractional-poisson --hurst 0.7 --shape 8 -o a.npy", "hurst must be in (0, 0.5), got 0.7"),
+        ("fractional-poisson --shape 8 -o a.npy", "--hurst"),
+        ("no-such-model", "no-such-model"),
+        ("random-balls --shape 8 -o a.npy", "--radii"),
+        ("random-balls --radii 'describe(1)' --shape 8 -o a.npy", "scipy.stats law"),
+        ("random-balls --radii 1 --shape 8xx -o a.npy", "2048x2048"),
+        ("random-balls --radii 1 --shape 8 -o a.png", "2-D"),
+        (f"{SMALL} --spacing 1/0 -o a.npy", "--spacing"),
+        (f"{SMALL} --coverage .5 --intensity 1 -o a.npy", "not both"),
+        (f"{SMALL} --max-balls 5 -o a.npy", "--max-balls"),
+        (f"{SMALL} -o a.jpg", ".npy"),
+        (f"{SMALL} -o missing/a.npy", "directory"),
+    ],
+)
+def test_errors_are_one_line(line, message, capsys):
+    assert simulate(line) != 0
+    captured = capsys.readouterr()
+    assert (captured.out, captured.err.count("\n"), os.listdir()) == ("", 1, [])
+    assert message in captured.err
+
+
+def test_a_file_is_replaced_only_by_force_and_whole(tmp_path, monkeypatch, capsys):
+    (tmp_path / "a.npy").write_text("mine")
+    assert simulate(f"{SMALL} -o a.npy") == 1
+
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full_disk)
+        assert simulate(f"{SMALL} -o a.npy --force") == 1
+    assert "No space left" in capsys.readouterr().err
+    assert (os.listdir(), (tmp_path / "a.npy").read_text()) == (["a.npy"], "mine")
+    assert simulate(f"{SMALL} -o a.npy --force") == 0
+    assert np.load("a.npy").shape == (20, 30)
