@@ -82,7 +82,7 @@ def numeric(name: str, value: Any) -> Array:
 def reals(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> Array:
     """An array of finite doubles in [low, high]."""
     if np.ma.is_masked(value):
-        raise ValueError(f"{name} must have no masked entries, got {np.ma.count_masked(value)}")
+        raise ValueError(f"{name} must have no masked entries, got {value.mask.sum()}")
     array = numeric(name, value).astype(float, copy=False)
     for extreme in (array.min(), array.max()) if array.size else ():
         if not (math.isfinite(extreme) and low <= extreme <= high):

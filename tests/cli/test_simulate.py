@@ -50,7 +50,9 @@ def test_the_example_in_help_runs(entry, capsys):
 def test_files_hold_what_python_samples(line, model):
     expected = model.sample(gg.Grid((20, 30), (1 / 8, 0.5), -1), seed=3)
     for name in "a.npy", "a.png":
-        assert simulate(f"{line} --shape 20x30 --spacing 1/8,0.5 --origin -1 --seed 3 -o {name}") == 0
+        assert (
+            simulate(f"{line} --shape 20x30 --spacing 1/8,0.5 --origin -1 --seed 3 -o {name}") == 0
+        )
     assert_array_equal(np.load("a.npy"), expected)
     with Image.open("a.png") as picture:
         offset, step = (float(picture.text[f"germgrain:{key}"]) for key in ("offset", "step"))

@@ -32,7 +32,10 @@ INFINITE = {
     "path": (gg.FractionalPoisson(LINE, 0.1, 2), gg.Grid(300_000, 1e-4, -7.00003)),
     "solid": (gg.FractionalPoisson(VOLUME, 0.3), gg.Grid((40, 50, 60), (0.02, 0.03, 0.01))),
     "dust": (gg.RandomBalls(PLANE, gg.PowerLaw(1.5, r_max=0.2), 5), SQUARE),
-    "marked dust": (gg.RandomBalls(PLANE, gg.PowerLaw(1, r_max=0.2), 9, scipy.stats.norm()), SQUARE),
+    "marked dust": (
+        gg.RandomBalls(PLANE, gg.PowerLaw(1, r_max=0.2), 9, scipy.stats.norm()),
+        SQUARE,
+    ),
     "periodic dust": (gg.RandomBalls(gg.Torus((1, 0.75)), gg.PowerLaw(1.5, r_max=0.2)), SQUARE),
 }
 CASES = FINITE | INFINITE
@@ -69,7 +72,9 @@ def test_threads_and_instruction_sets(name):
 def test_windows(name):
     model, grid = CASES[name]
     field, rng = model.sample(grid, seed=7), np.random.default_rng(0)
-    windows = [tuple(slice(*sorted(rng.integers(0, n + 1, 2))) for n in grid.shape) for _ in range(6)]
+    windows = [
+        tuple(slice(*sorted(rng.integers(0, n + 1, 2))) for n in grid.shape) for _ in range(6)
+    ]
     for window in [*windows, (slice(3, 4),) * grid.dim]:
         assert_array_equal(model.sample(grid[window], seed=7), field[window])
 
@@ -145,7 +150,19 @@ def test_small_balls_are_independent_across_rows_and_columns():
     assert_uncorrelated(pairs[:, ::2].ravel(), pairs[:, 1::2].ravel())
 
 
-KNOWN_ANSWERS = {}
+KNOWN_ANSWERS = {
+    "fixed": "312af77d4aac79aa",
+    "heavy": "d47d71b89776af6e",
+    "piling": "17bbcc2a4412d8d7",
+    "four": "9d3d51da6a055744",
+    "torus": "e228f370341b4b1b",
+    "fractional": "e4c35369868bf315",
+    "near a half": "3d3357eb505a81d0",
+    "path": "b9c0be5cdb2fa893",
+    "solid": "7b61759f43e94462",
+    "dust": "fcef2e8f71ffd44f",
+    "periodic dust": "b80f60e99d48ff75",
+}
 
 
 @pytest.mark.parametrize("name", KNOWN_ANSWERS)

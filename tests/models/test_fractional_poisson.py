@@ -73,4 +73,6 @@ def test_higher_moments():
 def test_the_structure_function_is_the_limit_of_pilings():
     plane = gg.Euclidean(2)
     piling = gg.Piling(plane, 0.25, 0.5, -90, 90, 3).structure_function([0.1, 7])
-    assert gg.FractionalPoisson(plane, 0.25, 3).structure_function([0.1, 7]) == pytest.approx(piling)
+    assert gg.FractionalPoisson(plane, 0.25, 3).structure_function([0.1, 7]) == pytest.approx(
+        piling
+    )

@@ -63,7 +63,9 @@ def test_moments_on_a_torus(radii):
     assert_moments(model, [[0.05, 0.05], [0.95, 1.4], [0.5, 0.7]], 30_000)
 
 
-@pytest.mark.parametrize("space", [LINE, VOLUME, gg.Torus((1, 2)), gg.Torus((1, 1.2, 0.9))], ids=str)
+@pytest.mark.parametrize(
+    "space", [LINE, VOLUME, gg.Torus((1, 2)), gg.Torus((1, 1.2, 0.9))], ids=str
+)
 @pytest.mark.parametrize("radii", [0.6, stats.gamma(4, scale=0.1)], ids=["fixed", "gamma"])
 def test_from_coverage(space, radii):
     model, grid = gg.RandomBalls.from_coverage(space, radii, 0.4), gg.Grid((1,) * space.dim)

@@ -22,7 +22,9 @@ def test_overlap_is_the_integral_of_its_sections(dim, distance):
 
 
 def test_distances():
-    assert gg.Euclidean(2).distance([[3e-200, 0], [3, 8]], [0, 4e-200])[0] == pytest.approx(5e-200, abs=0)
+    assert gg.Euclidean(2).distance([[3e-200, 0], [3, 8]], [0, 4e-200])[0] == pytest.approx(
+        5e-200, abs=0
+    )
     assert gg.Torus((10, 4)).distance([9, 0], [32, -4]) == 3
 
 

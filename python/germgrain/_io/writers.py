@@ -13,7 +13,7 @@ from germgrain._io.png import write_png
 
 def _write_npy(stream: BinaryIO, field: Array) -> None:
     if isinstance(field, np.ma.MaskedArray):
-        field = field.astype(float).filled(np.nan)
+        field = np.ma.filled(field.astype(float), np.nan)
     np.save(stream, field, allow_pickle=False)
 
 

@@ -49,27 +49,30 @@ def monomials(coefficients: Array, domain: tuple[float, float]) -> Array:
     return coefficients @ change
 
 
-def tabulate(f: Radial, low: float, high: float, kinks: Iterable[float] = ()) -> Radial:
-    """`f` at 0 and on [low, high], within 1e-11 of its size nearby or 1e-15 of its largest."""
-    unit = 2.0 ** np.floor(np.log2(high))
+def tabulate(
+    f: Radial, low: float, high: float, kinks: Iterable[float] = (), precision: float = 1e-11
+) -> Radial:
+    """`f` at 0 and on [low, high], to a relative `precision` or to 1e-4 of it times its largest."""
     octaves = 2.0 ** np.arange(np.ceil(np.log2(low)), np.log2(high))
     edges = np.unique(np.clip([low * (1 - 1e-9), high, *octaves, *kinks], low * (1 - 1e-9), high))
     at_zero, at_edges = f(np.zeros(1))[0], np.abs(f(edges))
     # Only a falling function gets the absolute allowance: a rising one matters most where tiny.
-    allowance = 1e-15 * np.maximum.accumulate(at_edges)
+    allowance = 1e-4 * precision * np.maximum.accumulate(at_edges)
 
     def accept(start: Array, stop: Array, values: Array, error: Array) -> Array:
         floor = allowance[np.searchsorted(edges, stop).clip(0, len(edges) - 1)]
-        close = error <= 1e-11 * np.abs(values).max(axis=1) + floor
-        return close | (stop - start < 1e-9 * stop) | (len(start) > 2000)
+        close = error <= precision * np.abs(values).max(axis=1) + floor
+        return close | (stop - start < 1e-9 * stop)
 
     knots, pieces = fit(f, edges, 12, accept)
     table = scipy.interpolate.PPoly(monomials(pieces, (0, 1)).T[::-1], np.arange(len(knots)))
     places = np.arange(len(knots), dtype=float)
-    return lambda x: np.where(x == 0, at_zero, table(np.interp(x / unit, knots / unit, places)))
+    return lambda x: np.where(x == 0, at_zero, table(np.interp(x, knots, places)))
 
 
-def evaluate(f: Radial, distance: Array, kinks: Iterable[float] = ()) -> Array:
+def evaluate(
+    f: Radial, distance: Array, kinks: Iterable[float] = (), precision: float = 1e-11
+) -> Array:
     """`f` at the distances: directly where few are distinct, else through a table."""
     few = 600
     if len(np.unique(distance.flat[: 8 * few])) <= few:
@@ -77,4 +80,4 @@ def evaluate(f: Radial, distance: Array, kinks: Iterable[float] = ()) -> Array:
         if len(distinct) <= few:
             return f(distinct)[inverse].reshape(distance.shape)
     least = distance.min(where=distance > 0, initial=np.inf)
-    return tabulate(f, least, distance.max(), kinks)(distance)
+    return tabulate(f, least, distance.max(), kinks, precision)(distance)

@@ -52,7 +52,9 @@ MODELS = [
         "The number of Poisson balls over each site.",
         _random_balls,
         [
-            _optional("--radii --radius", "A radius, or a scipy.stats law: 'gamma(2, scale=3)'.", LAW),
+            _optional(
+                "--radii --radius", "A radius, or a scipy.stats law: 'gamma(2, scale=3)'.", LAW
+            ),
             _optional("--beta", "Radii of density r^(-beta-1), in place of --radii."),
             _optional("--r-min", "With --beta.  [default: 0]"),
             _optional("--r-max", "With --beta.  [default: inf]"),

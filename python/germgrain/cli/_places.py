@@ -10,7 +10,9 @@ from germgrain.sites import Grid, Sites
 from germgrain.spaces import Euclidean, Space, Torus
 
 PLACE_OPTIONS = [
-    click.Option(["--space"], type=click.Choice(["euclidean", "torus"]), help="[default: euclidean]"),
+    click.Option(
+        ["--space"], type=click.Choice(["euclidean", "torus"]), help="[default: euclidean]"
+    ),
     click.Option(["--shape"], type=SHAPE, required=True, help="Sites on each axis: 2048x2048."),
     click.Option(["--spacing"], type=NUMBERS, help="Between sites: 1/2048.  [default: 1]"),
     click.Option(["--origin"], type=NUMBERS, help="The first site.  [default: 0]"),

@@ -18,12 +18,18 @@ from germgrain.cli._types import NUMBER
 _DTYPES = ["bool", "int8", "int16", "int32", "int64", "uint8", "uint16", "uint32", "uint64"]
 
 _RUN_OPTIONS = [
-    click.Option(["-o", "--output"], type=Path, metavar="FILE", required=True, help=".npy or .png."),
+    click.Option(
+        ["-o", "--output"], type=Path, metavar="FILE", required=True, help=".npy or .png."
+    ),
     click.Option(["--force"], is_flag=True, help="Overwrite the output if it exists."),
     click.Option(["--seed"], type=int, help="By default a fresh one, which is printed."),
     click.Option(["--size"], type=int, help="That many replicates, on a new first axis."),
-    click.Option(["--dtype"], type=click.Choice([*_DTYPES, "float32", "float64"]), metavar="TYPE",
-                 help="A numpy type; bool gives the Boolean model."),
+    click.Option(
+        ["--dtype"],
+        type=click.Choice([*_DTYPES, "float32", "float64"]),
+        metavar="TYPE",
+        help="A numpy type; bool gives the Boolean model.",
+    ),
     click.Option(["--threads"], type=int, help="[default: all]"),
     click.Option(["--max-balls"], type=NUMBER, help="Refuse a larger request.  [default: 1e10]"),
     click.Option(["--max-bytes"], type=NUMBER, help="Likewise.  [default: 80% of the memory]"),
@@ -46,7 +52,9 @@ def _run(
     **options: Any,
 ) -> None:
     space, sites = take_place(options)
-    model = entry.build(space, **{key: value for key, value in options.items() if value is not None})
+    model = entry.build(
+        space, **{key: value for key, value in options.items() if value is not None}
+    )
     writers.require_savable(output, sites.shape if size is None else (size, *sites.shape), force)
     # 53 bits survive every JSON reader.
     seed = secrets.randbits(53) if seed is None else seed

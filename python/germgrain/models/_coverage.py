@@ -53,4 +53,6 @@ def _for_each(centres: PointArray, name: str, value: Any, least: float) -> Array
             f"{name} must be one number or have the shape {centres.shape}, one for each centre,"
             f" got {values.shape}"
         )
-    return np.require(np.broadcast_to(values.ravel(), int(np.prod(centres.shape))), float, "CA")
+    return np.require(
+        np.broadcast_to(values.ravel(), int(np.prod(centres.shape))), float, ["C", "A"]
+    )

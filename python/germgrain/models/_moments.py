@@ -40,7 +40,9 @@ class Moments:
         return 2 * self._radial(self._space._log_lune, distance)
 
     def _radial(self, log_f: LogIntegrand, distance: Array) -> Array:
-        return piecewise.evaluate(lambda h: self._integral(log_f, h), distance, self._kinks)
+        return piecewise.evaluate(
+            lambda h: self._integral(log_f, h), distance, self._kinks, self._law.precision
+        )
 
 
 class TorusMoments(Moments):

@@ -18,6 +18,7 @@ Size = int | tuple[int, ...] | None
 
 def seed_words(seed: Any) -> tuple[int, int]:
     """The 128 bits that a seed stands for. A Generator is advanced."""
+    words: Array
     if isinstance(seed, np.random.Generator):
         words = seed.integers(2**64, size=2, dtype=np.uint64)
     elif isinstance(seed, np.random.SeedSequence):

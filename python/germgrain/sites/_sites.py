@@ -41,7 +41,7 @@ class PointArray(Sites):
         # On a line, a flat list is that many points, even when it has one entry.
         if space._coordinates == 1 and points.ndim == 1:
             points = points[:, None]
-        self._rows = np.require(space._points(name, points, reach), requirements="CA")
+        self._rows = np.require(space._points(name, points, reach), requirements=["C", "A"])
 
     @property
     def shape(self) -> tuple[int, ...]:

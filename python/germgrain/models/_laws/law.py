@@ -17,6 +17,8 @@ class RadiusLaw(ABC):
     largest: float
     factor = 1.0
     """What the engine's intensity is multiplied by, where its law is not normalised."""
+    precision = 1e-11
+    """The relative error up to which `integral` is a smooth function of the distance."""
 
     @property
     @abstractmethod

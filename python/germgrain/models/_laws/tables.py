@@ -25,7 +25,7 @@ def atoms(law: ScipyLaw, log_size: LogSize) -> Atoms:
     if hasattr(law.family, "xk"):
         values = np.asarray(law.family.xk, float)
         return Atoms(values + (law.low - values[0]), np.asarray(law.family.pk, float))
-    for reach in 4 ** np.arange(3, 10):
+    for reach in (4.0**k for k in range(3, 10)):
         steps = np.arange(max(-reach, law.low - law.median), min(reach, law.high - law.median) + 1)
         values = law.median + steps
         chances = law.call("pmf", values)
@@ -67,6 +67,8 @@ def _quantile_table(
 
 
 class ContinuousRadii(RadiusLaw):
+    precision = 1e-8
+
     def __init__(self, law: ScipyLaw, log_volume: LogSize, where: str) -> None:
         self._law, self.smallest, self.largest = law, law.low, law.high
         halvings, log_mean = _resolve_tail(law, log_volume, where)

@@ -1,0 +1,73 @@
+"""How time and memory go with threads and size."""
+
+import functools
+import subprocess
+import sys
+from collections.abc import Iterator
+
+from bench.harness import THREADS, Figure, race, row
+from bench.workloads import flat_field
+
+
+def python(code: str) -> str:
+    return subprocess.run(
+        [sys.executable, "-c", code], check=True, capture_output=True, text=True
+    ).stdout
+
+
+def peak_megabytes() -> float:
+    """The most that this process has held. Linux only: getrusage would count its parent's."""
+    with open("/proc/self/status") as status:
+        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) * 1024e-6
+
+
+def print_memory(number: int, scale: float) -> None:
+    model, grid = flat_field(number, scale)
+    before = peak_megabytes()
+    field = model.sample(grid, seed=1, threads=THREADS)
+    print(peak_megabytes() - before - field.nbytes / 1e6)
+
+
+@row("threads")
+def threads() -> Iterator[Figure]:
+    model, grid = flat_field(4)
+    seconds = race(
+        one=lambda: model.sample(grid, seed=1, threads=1),
+        two=lambda: model.sample(grid, seed=1, threads=2),
+    )
+    yield Figure(
+        "row 4: two threads over one", seconds["one"] / seconds["two"], "x", 1.7, None, seconds
+    )
+
+
+@row("growth")
+def growth() -> Iterator[Figure]:
+    for number in 1, 2, 3, 4:
+        fields = {"plain": flat_field(number), "tenfold": flat_field(number, 10)}
+        seconds = race(
+            **{
+                name: functools.partial(model.sample, grid, seed=1, threads=THREADS)
+                for name, (model, grid) in fields.items()
+            }
+        )
+        ratio = seconds["tenfold"] / seconds["plain"]
+        yield Figure(f"row {number}: ten times the sites", ratio, at_most=12, seconds=seconds)
+
+
+@row("memory")
+def memory() -> Iterator[Figure]:
+    most = max(
+        float(python(f"import bench.scaling as s; s.print_memory({number}, {scale})"))
+        for number in (1, 2, 3, 4)
+        for scale in (1, 10)
+    )
+    yield Figure("rows 1 to 4, also tenfold: most memory above the output", most, "MB", at_most=64)
+
+
+@row("import")
+def import_time() -> Iterator[Figure]:
+    seconds = race(
+        germgrain=lambda: python("import germgrain"), numpy=lambda: python("import numpy")
+    )
+    extra = seconds["germgrain"] - seconds["numpy"]
+    yield Figure("import, beyond numpy's", extra, "s", at_most=0.3, seconds=seconds)

@@ -1,0 +1,30 @@
+// Test registration, so that the tests need nothing but a compiler, also when cross-compiled.
+#pragma once
+
+#include <germgrain/germgrain.hpp>
+#include <map>
+
+inline std::map<std::string, void (*)()>& registered_tests() {
+  static std::map<std::string, void (*)()> tests;
+  return tests;
+}
+
+#define TEST(name)                                                                    \
+  static void name();                                                                 \
+  [[maybe_unused]] static const auto name##_entry = registered_tests()[#name] = name; \
+  static void name()
+
+#define CHECK(...)    \
+  if (!(__VA_ARGS__)) \
+  throw std::logic_error(germgrain::detail::text(__FILE__, ":", __LINE__, ": " #__VA_ARGS__))
+
+/// Whether the action throws an Error whose message holds the words.
+template <class Error = std::invalid_argument, class Action>
+bool refuses(const char* words, const Action& action) {
+  try {
+    action();
+  } catch (const Error& error) {
+    return std::string(error.what()).find(words) != std::string::npos;
+  }
+  return false;
+}
