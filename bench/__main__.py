@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from bench import flat, scaling  # noqa: F401
+from bench import curved, flat, scaling  # noqa: F401
 from bench.harness import ROWS, Figure
 from germgrain import _core
 

@@ -63,3 +63,38 @@ def brute_force(space, centres, radii, points, weights=None):
                 covered = space.distance(points, centre) <= radius
             total += covered * (1 if weights is None else weights[i])
     return total
+
+
+def scatter(space, rng, count, reach=np.pi):
+    """Points of a curved space in all directions, out to that distance from its origin."""
+    return space.point_at(rng.uniform(0, reach, count), rng.normal(size=(count, space.dim)))
+
+
+class Impulses:
+    """Stands in for a Gaussian sampler's noise: replicate i has variate `first + i` alone."""
+
+    threads = 1
+
+    def __init__(self, first, count):
+        self.first, self.count, self.used = first, count, 0
+
+    def normals(self, stream, length):
+        self.used += length
+        return np.eye(self.count, length, self.first + length - self.used)
+
+    def waves(self, stream, scales):
+        return (
+            self.normals(stream, 2 * scales.size).view(complex).reshape(-1, *scales.shape) * scales
+        )
+
+
+def implied_covariance(sampler, sites):
+    """The exact covariance of what a Gaussian sampler draws, from its response to each variate."""
+    sampler.prepare(1)
+    total, noise, out = np.zeros((sites, sites)), Impulses(0, 200), np.empty((200, sites))
+    while True:
+        sampler.draw(noise, out)
+        total += out.T @ out
+        if noise.first + noise.count >= noise.used:
+            return total
+        noise = Impulses(noise.first + noise.count, noise.count)

@@ -10,7 +10,14 @@ void bind_models(py::module_& module) {
       .def("__call__", py::vectorize(&Distribution::operator()));
   py::class_<Model>(module, "Model")
       .def(py::init<const Space&, Radii, double, std::optional<Distribution>>())
-      .def_static("fractional_poisson", &Model::fractional_poisson);
+      .def_static("fractional_poisson",
+                  py::overload_cast<const Euclidean&, double, double>(&Model::fractional_poisson))
+      .def_static("fractional_poisson",
+                  py::overload_cast<const Sphere&, double, double>(&Model::fractional_poisson))
+      .def_static("hyperplanes", py::overload_cast<const Euclidean&, double>(&Model::hyperplanes))
+      .def_static("hyperplanes", py::overload_cast<const Sphere&, double>(&Model::hyperplanes))
+      .def_static("hyperplanes", py::overload_cast<const Hyperbolic&, double>(&Model::hyperplanes))
+      .def_static("horoballs", &Model::horoballs);
 }
 
 }  // namespace germgrain::bindings

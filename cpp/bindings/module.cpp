@@ -8,4 +8,6 @@ PYBIND11_MODULE(_core, module) {
   bind_sites(module);
   bind_models(module);
   bind_sampling(module);
+  bind_normals(module);
+  bind_variations(module);
 }

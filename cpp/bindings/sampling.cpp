@@ -13,7 +13,7 @@ struct Call {
     Options result = options;
     result.monitor = [this, reports](double done) {
       const py::gil_scoped_acquire locked;
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      hear_signals();
       if (reports && !progress.is_none()) progress(done);
     };
     return result;
@@ -59,14 +59,6 @@ detail::Plan plan(const detail::Scene& scene, const Sites& sites, const Call& ca
   return detail::make_plan(scene, sites, call.watched(false));
 }
 
-Doubles to_array(std::vector<double>&& values) {
-  auto owned = std::make_unique<std::vector<double>>(std::move(values));
-  const py::capsule owner(owned.get(),
-                          [](void* p) { delete static_cast<std::vector<double>*>(p); });
-  const std::vector<double>* kept = owned.release();
-  return Doubles(static_cast<py::ssize_t>(kept->size()), kept->data(), owner);
-}
-
 template <class Sites>
 void bind_for(py::module_& module) {
   module.def("sample", [](const Model& model, const Sites& sites, const Seed& seed,
@@ -106,6 +98,8 @@ void bind_sampling(py::module_& module) {
   py::class_<Call>(module, "Call").def(py::init<std::int64_t, int, double, double, py::object>());
   bind_for<Grid>(module);
   bind_for<Points>(module);
+  bind_for<RingGrid>(module);
+  bind_for<DiscGrid>(module);
 }
 
 }  // namespace germgrain::bindings

@@ -1,6 +1,8 @@
 #include "germgrain/geometry/sites.hpp"
 
 #include "bindings.hpp"
+#include "germgrain/geometry/disc_grid.hpp"
+#include "germgrain/geometry/rings.hpp"
 
 namespace germgrain::bindings {
 
@@ -8,6 +10,16 @@ void bind_sites(py::module_& module) {
   py::class_<Axis>(module, "Axis")
       .def(py::init<std::int64_t, double, double, std::int64_t, std::int64_t>());
   py::class_<Grid>(module, "Grid").def(py::init<std::vector<Axis>>());
+  py::class_<RingGrid>(module, "RingGrid").def("points", [](const RingGrid& grid) {
+    return to_array(grid.points());
+  });
+  py::class_<HealpixGrid, RingGrid>(module, "HealpixGrid").def(py::init<std::int64_t>());
+  py::class_<LatLonGrid, RingGrid>(module, "LatLonGrid")
+      .def(py::init<std::int64_t, std::int64_t>());
+  py::class_<DiscGrid>(module, "DiscGrid")
+      .def(py::init<std::int64_t, double>())
+      .def("first_inside", py::vectorize(&DiscGrid::first_inside))
+      .def("spacing", [](const DiscGrid& disc) { return disc.square().axes()[0].spacing; });
   py::class_<Points>(module, "Points")
       .def(py::init([](const Doubles& rows) {
              detail::require(rows.ndim() == 2, "points must have 2 axes, got ", rows.ndim());

@@ -14,29 +14,38 @@ from germgrain._core import BudgetError, __version__, stream_version
 from germgrain._paths import get_cmake_dir, get_include
 from germgrain.models import (
     Balls,
+    FractionalBrownian,
     FractionalPoisson,
+    GaussianModel,
     Model,
     Piling,
     PowerLaw,
     RandomBalls,
     coverage,
 )
-from germgrain.sites import Grid, Sites
-from germgrain.spaces import Euclidean, Space, Torus
+from germgrain.sites import DiscGrid, Grid, HealpixGrid, LatLonGrid, Sites
+from germgrain.spaces import Euclidean, Hyperbolic, Space, Sphere, Torus
 
 __all__ = [
     "Balls",
     "BudgetError",
     "Cost",
+    "DiscGrid",
     "Euclidean",
+    "FractionalBrownian",
     "FractionalPoisson",
+    "GaussianModel",
     "Grid",
+    "HealpixGrid",
+    "Hyperbolic",
+    "LatLonGrid",
     "Model",
     "Piling",
     "PowerLaw",
     "RandomBalls",
     "Sites",
     "Space",
+    "Sphere",
     "Torus",
     "__version__",
     "coverage",

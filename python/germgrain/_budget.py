@@ -54,9 +54,9 @@ def set_budget(
 ADVICE = "; germgrain.set_budget raises it"
 
 
-def require_bytes(needed: float) -> None:
+def require_bytes(needed: float, reason: str = "") -> None:
     if needed > _budget.bytes:
         raise BudgetError(
-            f"this request needs about {needed:.3g} bytes of memory,"
+            f"{reason}this request needs about {needed:.3g} bytes of memory,"
             f" past the budget of {_budget.bytes:.3g}{ADVICE}"
         )

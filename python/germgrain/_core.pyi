@@ -24,6 +24,12 @@ class Euclidean(Space):
 class Torus(Space):
     def __init__(self, lengths: Sequence[float], /) -> None: ...
 
+class Sphere(Space):
+    def __init__(self, dim: int, /) -> None: ...
+
+class Hyperbolic(Space):
+    def __init__(self, dim: int, /) -> None: ...
+
 class Axis:
     def __init__(
         self, count: int, spacing: float, origin: float, first: int, whole: int, /
@@ -35,7 +41,21 @@ class Grid:
 class Points:
     def __init__(self, rows: _Array) -> None: ...
 
-Sites = Grid | Points
+class RingGrid:
+    def points(self) -> _Array: ...
+
+class HealpixGrid(RingGrid):
+    def __init__(self, nside: int, /) -> None: ...
+
+class LatLonGrid(RingGrid):
+    def __init__(self, nlat: int, nlon: int, /) -> None: ...
+
+class DiscGrid:
+    def __init__(self, n: int, radius: float, /) -> None: ...
+    def first_inside(self, rows: _Array, /) -> _Array: ...
+    def spacing(self) -> float: ...
+
+Sites = Grid | Points | RingGrid | DiscGrid
 
 class PowerLaw:
     def __init__(self, beta: float, r_min: float, r_max: float, /) -> None: ...
@@ -55,6 +75,10 @@ class Model:
     ) -> None: ...
     @staticmethod
     def fractional_poisson(space: Space, hurst: float, intensity: float, /) -> Model: ...
+    @staticmethod
+    def hyperplanes(space: Space, intensity: float, /) -> Model: ...
+    @staticmethod
+    def horoballs(space: Space, intensity: float, /) -> Model: ...
 
 class Seed:
     def __init__(self, low: int, high: int, /) -> None: ...
@@ -87,3 +111,16 @@ def coverage(
 def balls(
     model: Model, sites: Sites, seed: Seed, call: Call, /
 ) -> tuple[_Array, _Array, _Array]: ...
+def fill_normals(
+    out: _Array, seed: Seed, first: int, stream: int, first_pair: int, scales: _Array | None, /
+) -> None: ...
+def variation_sums(
+    data: _Array,
+    steps: Sequence[Sequence[int]],
+    edges: Sequence[Sequence[int]],
+    order: int,
+    scale: float,
+    power: float,
+    threads: int,
+    /,
+) -> _Array: ...

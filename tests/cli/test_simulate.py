@@ -104,3 +104,18 @@ def test_a_file_is_replaced_only_by_force_and_whole(tmp_path, monkeypatch, capsy
     assert (os.listdir(), (tmp_path / "a.npy").read_text()) == (["a.npy"], "mine")
     assert simulate(f"{SMALL} -o a.npy --force") == 0
     assert np.load("a.npy").shape == (20, 30)
+
+
+@pytest.mark.parametrize(
+    ("place", "space", "sites"),
+    [
+        ("--nside 4", gg.Sphere(2), gg.HealpixGrid(4)),
+        ("--space sphere --shape 9x20", gg.Sphere(2), gg.LatLonGrid(9, 20)),
+        ("--space hyperbolic --shape 9x9 --disc-radius 2", gg.Hyperbolic(2), gg.DiscGrid(9, 2)),
+    ],
+)
+def test_curved_spaces(place, space, sites):
+    assert simulate(f"random-balls --radii 0.8 {place} --seed 1 -o field.npy") == 0
+    expected = gg.RandomBalls(space, 0.8).sample(sites, seed=1)
+    assert_array_equal(np.load("field.npy"), np.ma.filled(expected.astype(float), np.nan))
+    assert simulate(f"random-balls --radii 0.8 {place} --spacing 2 -o other.npy") == 2

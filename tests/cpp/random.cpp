@@ -32,6 +32,18 @@ TEST(portable_functions_match_the_c_library) {
   }
 }
 
+TEST(portable_angles_match_the_c_library) {
+  Sequence random({3, 4});
+  for (int i = 0; i < 20000; ++i) {
+    const double turns = (random.next_uniform() - 0.5) * (i % 2 ? 1 : 1e-9), x = 2 * pi * turns;
+    const SineCosine found = sine_cosine(turns);
+    CHECK(std::abs(found.sine - std::sin(x)) < 5e-16 * std::abs(x));
+    CHECK(std::abs(found.cosine - std::cos(x)) < 7e-16);
+    CHECK(std::abs(angle_of(3 * std::sin(x), 3 * std::cos(x)) / turns - 1) < 2e-15);
+    CHECK(std::abs(half_tanh(std::abs(x)).value / std::tanh(std::abs(x) / 2) - 1) < 2e-15);
+  }
+}
+
 TEST(poisson_thresholds_are_tail_probabilities) {
   for (double mean : {1e-6, 0.3, 17.0, 5000.0}) {
     const PoissonTable table(mean);

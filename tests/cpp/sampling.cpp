@@ -79,6 +79,40 @@ TEST(fields_have_known_answers) {
   }
 }
 
+TEST(curved_grids_agree_with_their_points) {
+  const Model caps(Sphere(2), PowerLaw{1.5, 0.03}, 0.3);
+  const auto check = [&](const RingGrid& grid) {
+    const std::vector<double> rows = grid.points();
+    const auto expected = sample(caps, Points(rows, 3), 4);
+    CHECK(sample(caps, grid, 4) == expected);
+    CHECK(coverage(caps.space(), balls(caps, grid, 4), grid) == expected);
+  };
+  check(HealpixGrid(21));
+  check(LatLonGrid(7, 1100));
+
+  const Model discs(Hyperbolic(2), Distribution::uniform(0, 2), 0.3);
+  const DiscGrid disc(60, 5);
+  const std::vector<double> rows = rows_of(disc.square());
+  const auto field = sample(discs, disc, 4);
+  for (std::size_t i = 0; i < field.size(); i += 7) {
+    const bool inside = std::hypot(rows[2 * i], rows[2 * i + 1]) <= std::tanh(2.5);
+    CHECK(field[i] == (inside ? sample(discs, Points(&rows[2 * i], 1, 2), 4)[0] : 0));
+  }
+}
+
+TEST(curved_fields_have_known_answers) {
+  const std::vector<double> rows{0.6, 0, 0, 0.8, 0, 0, 0, -1}, inner{0.1, 0.2, 0.3, 0, -0.99, 0};
+  const Options many{50};
+  const std::vector<std::uint32_t> found{
+      digest(sample(Model::fractional_poisson(Sphere(2), 0.25), HealpixGrid(32), 2026)),
+      digest(sample(Model::fractional_poisson(Sphere(2), 0.8), LatLonGrid(40, 80), 2026)),
+      digest(sample(Model::fractional_poisson(Sphere(3), 0.3), Points(rows, 4), 2026, many)),
+      digest(sample(Model(Hyperbolic(2), PowerLaw{1.5, 0, 3}), DiscGrid(100, 3), 2026)),
+      digest(sample(Model(Hyperbolic(3), 1.5), Points(inner, 3), 2026, many))};
+  CHECK(found ==
+        std::vector<std::uint32_t>{3282720665u, 869139499u, 4255301332u, 2596821887u, 827667380u});
+}
+
 TEST(weights_add_up) {
   const Grid grid({60, 70}, 1.0);
   const auto counts = sample(Model(Euclidean(2), 5.0, 0.05), grid, 1);
@@ -101,6 +135,12 @@ TEST(bad_input_throws) {
   CHECK(refuses("window", [&] { grid.window({4, 4}, {5, 1}); }));
   CHECK(refuses("points", [&] { Points(not_a_point, 2); }));
   CHECK(refuses("axes", [&] { sample(model, Grid({8}, 1.0), 1); }));
+  CHECK(refuses("Sphere(2)", [&] { sample(model, HealpixGrid(1), 1); }));
+  CHECK(refuses("Hyperbolic(2)", [&] { sample(model, DiscGrid(4, 1), 1); }));
+  CHECK(refuses("flat", [&] { sample(Model(Hyperbolic(2), 1.0), grid, 1); }));
+  const std::vector<double> outside{1, 1};
+  CHECK(refuses("on the sphere", [&] { sample(Model(Sphere(1), 1.0), Points(outside, 2), 1); }));
+  CHECK(refuses("inside", [&] { sample(Model(Hyperbolic(2), 1.0), Points(outside, 2), 1); }));
   CHECK(refuses("null", [&] { sample_into(static_cast<int*>(nullptr), model, grid, 1); }));
   CHECK(refuses<BudgetError>("balls", [&] { sample(Model(plane, 1e-3, 1e15), grid, 1); }));
   CHECK(refuses<CountOverflow>("does not fit", [&] { sample<std::int8_t>(model, grid, 1); }));

@@ -23,7 +23,11 @@ def script(source):
     [
         (r"about 4e\+14 bytes", gg.RandomBalls(PLANE, 1), gg.Grid((10**7, 10**7))),
         (r"e\+1\d balls", gg.RandomBalls(PLANE, 1, 1e7), gg.Grid((1000, 1000))),
-        (r"e\+\d\d balls", gg.FractionalPoisson(PLANE, 0.49), [[1e12, 0], [1e12, 1]]),
+        (r"e\+11 balls over one site", gg.FractionalPoisson(PLANE, 0.49), [[1e12, 0], [1e12, 1]]),
+        (r"e\+\d\d balls", gg.RandomBalls(gg.Hyperbolic(2), 40), gg.DiscGrid(512, 3)),
+        (r"e\+\d\d balls", gg.RandomBalls(gg.Hyperbolic(3), 20), [[0, 0, 0]]),
+        (r"volume of about 10\^434", gg.RandomBalls(gg.Hyperbolic(2), 1000), [[0, 0]]),
+        (r"e\+1\d balls", gg.RandomBalls(gg.Sphere(2), 1e-3, 1e12), gg.HealpixGrid(512)),
     ],
 )
 def test_a_costly_request_is_refused_with_its_estimate(message, model, sites):
@@ -49,7 +53,8 @@ def test_the_budget_is_adjustable():
 def test_ctrl_c_stops_a_call_that_has_released_the_gil(sites):
     # The timer's thread can print only while the call, which would take hours, leaves it the GIL.
     source = f"""
-        import threading
+        import signal, threading
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
         gg.set_budget(balls=1e15)
         model = gg.RandomBalls(gg.Euclidean(2), 100, 1e3)
         threading.Timer(0.3, print, ["running"], dict(flush=True)).start()
@@ -88,5 +93,6 @@ def test_progress_goes_to_standard_error(capsys):
 
 
 def test_importing_loads_nothing_heavy():
-    source = "import sys; print([m for m in ('scipy.stats', 'scipy.special', 'PIL', 'click') if m in sys.modules])"
+    heavy = "scipy.stats", "scipy.special", "PIL", "click"
+    source = f"import sys; print([name for name in {heavy} if name in sys.modules])"
     assert subprocess.check_output(script(source), text=True) == "[]\n"

@@ -3,4 +3,6 @@
 
 #include "germgrain/sample.hpp"
 #include "germgrain/spaces/euclidean.hpp"
+#include "germgrain/spaces/hyperbolic.hpp"
+#include "germgrain/spaces/sphere.hpp"
 #include "germgrain/spaces/torus.hpp"

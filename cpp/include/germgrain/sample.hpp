@@ -1,4 +1,4 @@
-// The entry points. `Sites` is a Grid or Points. Results are row-major, replicates first.
+// The entry points. `Sites` is Points or any of the grids. Results are row-major, replicates first.
 #pragma once
 
 #include <vector>
@@ -62,6 +62,7 @@ Balls balls(const Model& model, const Sites& sites, Seed seed, const Options& op
   detail::require(!model.has_small_balls(),
                   "balls can be listed only where they are finitely many: r_min must be positive,"
                   " got 0");
+  detail::require(!model.walls(), "hyperplanes and horoballs have no centres to list");
   return detail::list_balls(model, sites, seed, options);
 }
 

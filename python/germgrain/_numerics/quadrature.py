@@ -43,3 +43,15 @@ def integrate(
             ).integral
     result[wanted] = found
     return result
+
+
+def panel_rule(length: float, frequency: float, power: float = 0.0) -> tuple[Array, Array]:
+    """Gauss nodes and weights for x^power f(x) on [0, length], for f of up to that frequency."""
+    panels = int(length * frequency / 30) + 4
+    width = length / panels
+    nodes, weights = scipy.special.roots_sh_legendre(32)
+    nodes = (np.arange(panels)[:, None] + nodes) * width
+    weights = weights * width * nodes**power
+    first, first_weights = scipy.special.roots_jacobi(32, 0, power)
+    nodes[0], weights[0] = (first + 1) * width / 2, first_weights * (width / 2) ** (power + 1)
+    return nodes.ravel(), weights.ravel()

@@ -40,8 +40,9 @@ class BallModel(Model):
     def balls(self, sites: Sites | ArrayLike, *, seed: SeedLike = None) -> Balls:
         """The balls behind `sample(sites, seed=seed)`, where they are finitely many.
 
-        For a grid these are the balls that meet the region it spans; for points, those that cover
-        one. A ball beyond the radius 2^400, which covers every site, is listed with that radius
+        For a grid these are the balls that meet the box, disc or sphere that it spans; for points,
+        those that cover one.
+        A ball beyond the radius 2^400, which covers every site, is listed with that radius
         and centred at the origin.
         """
         request = Request(as_sites(self.space, sites), self._dtype)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from germgrain import _checks, _core, kernels
 from germgrain._checks import Array
 from germgrain.models._ball_model import BallModel, checked_intensity
-from germgrain.spaces import Euclidean
+from germgrain.spaces import Euclidean, Sphere
 from germgrain.spaces._space import Space, require_space
 
 
@@ -16,8 +16,10 @@ from germgrain.spaces._space import Space, require_space
 class FractionalPoisson(BallModel):
     """Balls of every radius, with density r^(2 hurst - dim - 1), less the count at the origin.
 
-    It has the covariance of a fractional Brownian field and Skellam increments. It is exact in law
-    for every 0 < hurst < 1/2: neither the smallest nor the largest balls are cut off.
+    Its increments are Skellam. In flat space it needs 0 < hurst < 1/2 and has the covariance of a
+    fractional Brownian field. On a sphere any positive `hurst` will do, and the roughness is the
+    smaller of it and 1/2. Hyperbolic space has no such field. It is exact in law: neither the
+    smallest nor the largest balls are cut off.
     """
 
     space: Space
@@ -25,9 +27,10 @@ class FractionalPoisson(BallModel):
     intensity: float = 1.0
 
     def __post_init__(self) -> None:
-        require_space(self.space, Euclidean)
+        require_space(self.space, Euclidean, Sphere)
+        valid = (0, 100, "(]") if isinstance(self.space, Sphere) else (0, 0.5, "()")
         self._settle(
-            hurst=_checks.real("hurst", self.hurst, 0, 0.5),
+            hurst=_checks.real("hurst", self.hurst, *valid),
             intensity=checked_intensity(self.intensity),
         )
         _ = self._native
@@ -47,5 +50,8 @@ class FractionalPoisson(BallModel):
         return _core.Model.fractional_poisson(self.space._native, self.hurst, self.intensity)
 
     def _structure_function(self, distance: Array) -> Array:
+        if isinstance(self.space, Sphere):
+            unit = kernels.sphere_structure_function(distance, self.hurst, self.space.dim)
+            return self.intensity * unit
         constant = kernels.increment_constant(self.hurst, self.space.dim)
         return self.intensity * constant * distance ** (2 * self.hurst)

@@ -7,8 +7,9 @@ import scipy
 
 from germgrain._checks import Array
 from germgrain._numerics import piecewise
+from germgrain._numerics.power_integral import LogIntegrand
 from germgrain._numerics.quadrature import integrate
-from germgrain.models._laws.law import Atoms, LogIntegrand, RadiusLaw
+from germgrain.models._laws.law import Atoms, RadiusLaw
 from germgrain.spaces import Space, Torus
 from germgrain.spaces._space import norm
 

@@ -27,7 +27,7 @@ class Space(Value, ABC):
 
     def ball_volume(self, radius: ArrayLike) -> Array:
         """The volume of a ball."""
-        with np.errstate(divide="ignore", over="ignore"):
+        with np.errstate(all="ignore"):
             return np.exp(self._log_volume(_checks.reals("radius", radius, 0)))
 
     def overlap(self, distance: ArrayLike, radius: ArrayLike) -> Array:
@@ -44,16 +44,26 @@ class Space(Value, ABC):
 
     def _points(self, name: str, value: Any, reach: float = 1e100) -> Array:
         """Checked points, with their coordinates on the last axis."""
-        points = _checks.reals(name, value, -reach, reach)
-        if points.shape == (0,):
-            return points.reshape(0, self._coordinates)
-        if self._coordinates == 1 and points.ndim <= 1 and points.shape != (1,):
-            return points[..., None]
-        if points.shape[-1:] != (self._coordinates,):
-            raise ValueError(
-                f"{name} in {self} must have shape (..., {self._coordinates}), got {points.shape}"
-            )
-        return points
+        return self._rows(name, value, self._coordinates, reach)
+
+    def _rows(self, name: str, value: Any, length: int, reach: float = 1e100) -> Array:
+        rows = _checks.reals(name, value, -reach, reach)
+        if rows.shape == (0,):
+            return rows.reshape(0, length)
+        if length == 1 and rows.ndim <= 1 and rows.shape != (1,):
+            return rows[..., None]
+        if rows.shape[-1:] != (length,):
+            raise ValueError(f"{name} in {self} must have shape (..., {length}), got {rows.shape}")
+        return rows
+
+    def _direction(self, value: Any) -> Array:
+        """Unit vectors at the origin; None stands for the first axis."""
+        vectors = (
+            np.eye(1, self.dim)[0] if value is None else self._rows("direction", value, self.dim)
+        )
+        lengths = norm(vectors)
+        _checks.real("the length of direction", lengths.min(initial=1), 0)
+        return vectors / lengths[..., None]
 
     def _distances(self, value: Any) -> Array:
         return _checks.reals("distance", value, 0)

@@ -14,13 +14,15 @@ struct Box {
   const double* high = nullptr;
   /// If set, the sites lie only at low + i * step, and balls between them may be left undrawn.
   const double* step = nullptr;
+  /// The sites also lie within this distance of the origin.
+  double within = infinity;
 
   double magnitude(std::size_t k) const { return greater(std::abs(low[k]), std::abs(high[k])); }
 
   double farthest_from_origin() const {
     double sum = 0;
     for (std::size_t k = 0; k < dim; ++k) sum += magnitude(k) * magnitude(k);
-    return std::sqrt(sum);
+    return lesser(std::sqrt(sum), within);
   }
 };
 

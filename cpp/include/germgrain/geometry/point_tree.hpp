@@ -90,6 +90,16 @@ class PointTree {
     for (std::size_t k = 0; k < dim_; ++k) point[k] = column(k)[position];
   }
 
+  double longest_point() const {
+    double longest = 0;
+    for (std::size_t i = 0; i < count(); ++i) {
+      double squared = 0;
+      for (std::size_t k = 0; k < dim_; ++k) squared += column(k)[i] * column(k)[i];
+      longest = greater(longest, squared);
+    }
+    return std::sqrt(longest);
+  }
+
  private:
   using Starts = std::array<std::uint32_t, 257>;
 

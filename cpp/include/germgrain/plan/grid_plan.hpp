@@ -76,17 +76,18 @@ inline Plan make_plan(const Scene& scene, const Grid& grid, const Options& optio
   require_grid_of(scene.space, grid);
   Plan plan(scene, grid.size(), options);
   if (grid.size() == 0) return plan;
-  const Tiling tiling(grid, scene.space.periods(), tile_budget(grid.size(), scene.is_weighted()));
+  Tiling tiling(grid, scene.space.periods(), tile_budget(grid.size(), scene.is_weighted()));
   const Box bounds = tiling.bounds().box();
-  const int cut = scene.small ? scene.small->cut(scene.space.separation(bounds.low, tiling.gap()))
-                              : std::numeric_limits<int>::min();
+  const int cut =
+      scene.small ? scene.small->cut(scene.space.separation(bounds.low, tiling.gap())) : no_cut;
+  tiling.set_cut(cut);
   std::optional<PinnedCorner> corner;
   std::vector<int> cuts;
   if (scene.is_pinned()) cuts = corner.emplace(*scene.small, grid, cut).cuts;
   if (scene.small) cuts.push_back(cut);
 
   const Process& process = plan.lay_out(scene, bounds, cuts, options);
-  auto counter = std::make_unique<GridCounter>(process, grid, tiling, cut);
+  auto counter = std::make_unique<GridCounter>(process, grid, std::make_unique<Tiling>(tiling));
   for (const auto& source : process.sources)
     if (source->level >= cut && !source->resolves(bounds) && counter->work() < 1e18)
       return plan_as_points(scene, grid, options);

@@ -3,6 +3,7 @@
 
 #include <numeric>
 
+#include "germgrain/plan/curved_plans.hpp"
 #include "germgrain/plan/grid_plan.hpp"
 
 namespace germgrain::detail {
@@ -78,6 +79,9 @@ class BallCollector final : public Feed, private Sink {
     process_.space.embed(copy_, box, scratch_, *this, worker);
     for (std::size_t i = 0; i < batch.size; ++i) {
       if (!wanted_[i]) continue;
+      if (batch.depth()[i] > 0 && batch.depth()[i] < 0x1p-44)
+        require(false, "balls can be listed only with centres within about 32 of the origin, where",
+                " doubles hold Poincare coordinates, got one of radius ", batch.radius()[i]);
       for (std::size_t k = 0; k < batch.dim; ++k) balls.centres.push_back(batch.centre(k)[i]);
       balls.radii.push_back(batch.radius()[i]);
       if (process_.weighted) balls.weights.push_back(batch.weight()[i]);
@@ -91,12 +95,14 @@ class BallCollector final : public Feed, private Sink {
   }
 
   static bool meets(BallBatch& embedded, std::size_t i, const Box& box) {
-    double squared = 0;
+    double squared = 0, from_origin = 0;
     for (std::size_t k = 0; k < box.dim; ++k) {
-      const double gap = nearest_gap(box.low[k], box.high[k], embedded.centre(k)[i]);
+      const double x = embedded.centre(k)[i], gap = nearest_gap(box.low[k], box.high[k], x);
       squared += gap * gap;
+      from_origin += x * x;
     }
-    return squared <= embedded.radius()[i] * embedded.radius()[i];
+    const double radius = embedded.radius()[i], reach = box.within + radius;
+    return squared <= radius * radius && from_origin <= reach * reach;
   }
 
   bool covers_a_site(BallBatch& embedded, std::size_t i, const SiteGroup& group) {
@@ -166,6 +172,12 @@ inline Balls list_balls(const Model& model, const Grid& grid, const Seed& seed,
   Box bounds = tiling.bounds().box();
   bounds.step = nullptr;
   return list_balls(model, bounds, nullptr, seed, options);
+}
+
+template <class CurvedGrid>
+Balls list_balls(const Model& model, const CurvedGrid& grid, const Seed& seed,
+                 const Options& options) {
+  return list_balls(model, checked_bounds(model.space(), grid), nullptr, seed, options);
 }
 
 inline Balls list_balls(const Model& model, const Points& points, const Seed& seed,

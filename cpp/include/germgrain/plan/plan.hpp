@@ -22,7 +22,7 @@ struct Scene {
   }
   Scene(const Space& where, const BallsView& given) : space(where), balls(&given) {}
 
-  bool is_pinned() const { return small && model->is_pinned(); }
+  bool is_pinned() const { return model && model->is_pinned() && model->intensity() > 0; }
   bool is_weighted() const {
     return model ? model->weights() != nullptr : balls->weights != nullptr;
   }
@@ -34,7 +34,7 @@ class Plan {
       : sites_(sites),
         threads_(team_size(options.threads)),
         weighted_(scene.is_weighted()),
-        signed_(scene.model && scene.model->is_pinned()) {
+        signed_(scene.model && scene.model->is_signed()) {
     if (sites > 0x1p62)
       throw BudgetError(text("this request has ", sites, " sites, past the limit of 2^62"));
   }
@@ -42,7 +42,7 @@ class Plan {
   /// Lays the scene out for sites within `bounds`, whose cuts are all listed, in any order.
   Process& lay_out(const Scene& scene, const Box& bounds, const std::vector<int>& cuts,
                    const Options& options) {
-    corner_.assign(bounds.low, bounds.low + bounds.dim);
+    origin_ = scene.space.origin();
     finest_ = cuts.empty() ? 0 : *std::min_element(cuts.begin(), cuts.end());
     if (scene.model) {
       process_ = std::make_unique<Process>(*scene.model, bounds, finest_);
@@ -54,7 +54,7 @@ class Plan {
     }
     if (process_->small)
       for (int cut : cuts) process_->small->prepare(cut);
-    if (cuts.empty()) finest_ = std::numeric_limits<int>::min();
+    if (cuts.empty()) finest_ = no_cut;
     return *process_;
   }
 
@@ -64,12 +64,20 @@ class Plan {
   /// cut than its neighbours; its value replaces the one at `places[row - 1]`.
   void pin(const std::vector<double>& rows, const std::vector<int>& cuts,
            std::vector<std::size_t> places, const Options& options) {
-    PointTree tree(Points(rows, corner_.size()), sites_per_leaf, 1, options.monitor);
+    PointTree tree(Points(rows, origin_.size()), sites_per_leaf, 1, options.monitor);
     std::vector<int> sorted(cuts.size());
     for (std::size_t i = 0; i < cuts.size(); ++i) sorted[i] = cuts[tree.row(i)];
     pin_counter_ = std::make_unique<PointCounter>(*process_, std::move(tree), std::move(sorted), 1,
                                                   options.monitor);
     places_ = std::move(places);
+  }
+
+  /// For a pinned scene whose sites all have their own cuts. It takes the origin's off their end.
+  void pin_alone(const Scene& scene, std::vector<int>& cuts, const Options& options) {
+    if (!scene.is_pinned()) return;
+    if (cuts.empty()) return pin(origin_, {}, {}, options);
+    pin(origin_, {cuts.back()}, {}, options);
+    cuts.pop_back();
   }
 
   Cost cost(std::int64_t replicates, std::size_t item_size) const {
@@ -94,7 +102,7 @@ class Plan {
             "dtype must be signed for a pinned field, got an unsigned or bool type");
     require_within(cost(options.replicates, sizeof(T)), options.budget);
     if (counter_)
-      process_->require_countable({corner_.size(), corner_.data(), corner_.data()}, finest_);
+      process_->require_countable({origin_.size(), origin_.data(), origin_.data()}, finest_);
   }
 
   template <class T>
@@ -133,7 +141,7 @@ class Plan {
   double sites_, index_bytes_ = 0;
   int threads_, finest_ = 0;
   bool weighted_, signed_;
-  std::vector<double> corner_;
+  std::vector<double> origin_;
   std::unique_ptr<Process> process_;
   std::unique_ptr<Counter> counter_, pin_counter_;
   std::vector<std::size_t> places_;

@@ -68,11 +68,10 @@ inline Plan make_plan(const Scene& scene, const Points& points, const Options& o
   PointTree tree = site_tree(scene, points, options);
   if (tree.count() == 0) return plan;
   std::vector<int> cuts = site_cuts(scene, tree, options);
-  const Process& process = plan.lay_out(scene, tree.box(0), cuts, options);
-  if (scene.is_pinned()) {
-    plan.pin(scene.space.origin(), {cuts.back()}, {}, options);
-    cuts.pop_back();
-  }
+  Box bounds = tree.box(0);
+  if (!scene.space.is_flat()) bounds.within = tree.longest_point();
+  const Process& process = plan.lay_out(scene, bounds, cuts, options);
+  plan.pin_alone(scene, cuts, options);
   plan.count_with(std::make_unique<PointCounter>(process, std::move(tree), std::move(cuts),
                                                  options.threads, options.monitor));
   return plan;

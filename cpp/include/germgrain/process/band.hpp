@@ -24,6 +24,9 @@ namespace detail {
 /// The level of balls that count at every site, however close its neighbours.
 inline constexpr int any_level = std::numeric_limits<int>::max();
 
+/// The cut of a site at which every ball is drawn.
+inline constexpr int no_cut = std::numeric_limits<int>::min();
+
 /// The balls whose radii lie in one narrow range.
 struct Band {
   std::int64_t id = 0;

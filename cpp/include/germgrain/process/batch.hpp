@@ -18,13 +18,15 @@ class BallBatch {
   static constexpr std::size_t slack = 32;
 
   explicit BallBatch(std::size_t coordinates)
-      : dim(coordinates), anchor(coordinates), data_((coordinates + 3) * stride) {}
+      : dim(coordinates), anchor(coordinates), data_((coordinates + 4) * stride) {}
 
   double* centre(std::size_t k) { return &data_[k * stride]; }
   double* radius() { return centre(dim); }
   double* weight() { return centre(dim + 1); }
   /// Free for each stage's own use; it follows its ball through `keep_if` and `append`.
   double* tag() { return centre(dim + 2); }
+  /// In hyperbolic space, 1 - |centre|^2 where the coordinates would lose it; otherwise 0.
+  double* depth() { return centre(dim + 3); }
 
   template <class Predicate>
   void keep_if(const Predicate& keep) {
@@ -34,13 +36,13 @@ class BallBatch {
       kept += keep(i) ? 1u : 0u;
     }
     if (kept == size) return;
-    for (std::size_t k = 0; k < dim + 3; ++k)
+    for (std::size_t k = 0; k < dim + 4; ++k)
       for (std::size_t i = 0; i < kept; ++i) centre(k)[i] = centre(k)[rows[i]];
     size = kept;
   }
 
   void append(BallBatch& from, std::size_t row) {
-    for (std::size_t k = 0; k < dim + 3; ++k) centre(k)[size] = from.centre(k)[row];
+    for (std::size_t k = 0; k < dim + 4; ++k) centre(k)[size] = from.centre(k)[row];
     ++size;
   }
 
@@ -51,30 +53,6 @@ class BallBatch {
  private:
   static constexpr std::size_t stride = capacity + slack;
   AlignedVector<double> data_;
-};
-
-/// A ball too large for a centre and a radius: the set where
-/// curvature * |y|^2 + normal . y + offset <= 0.
-struct Wall {
-  double curvature = 0;
-  std::vector<double> normal;
-  double offset = 0;
-  double radius = infinity;
-
-  double term(std::size_t k, double y) const { return (curvature * y + normal[k]) * y; }
-
-  /// 1 if the wall covers the whole box, -1 if none of it, else 0.
-  int side(const Box& box) const {
-    double least = offset, most = offset;
-    for (std::size_t k = 0; k < box.dim; ++k) {
-      const double vertex = clamped(-normal[k] / (2 * curvature), box.low[k], box.high[k]);
-      const auto [low, high] =
-          std::minmax({term(k, box.low[k]), term(k, box.high[k]), term(k, vertex)});
-      least += low;
-      most += high;
-    }
-    return most <= 0 ? 1 : least > 0 ? -1 : 0;
-  }
 };
 
 /// Counts Euclidean balls at some sites. It may reorder or overwrite the batch.

@@ -108,6 +108,24 @@ inline void merge_ranges(std::vector<CellRange>& ranges) {
   ranges.resize(last + 1);
 }
 
+inline double wrapped(double x, double period) {
+  if (x >= 0 && x < period) return x;
+  const double rest = std::fmod(x, period), inside = rest < 0 ? rest + period : rest;
+  return inside < period ? inside : 0;
+}
+
+/// Brings ranges onto an axis that closes up after `divisions` cells.
+inline void wrap_ranges(std::vector<CellRange>& ranges, double divisions) {
+  for (std::size_t i = 0, listed = ranges.size(); i < listed; ++i) {
+    const double length = ranges[i].last - ranges[i].first;
+    if (length + 1 >= divisions) return ranges.assign(1, {0, divisions - 1});
+    const double first = wrapped(ranges[i].first, divisions);
+    ranges[i] = {first, lesser(first + length, divisions - 1)};
+    if (first + length >= divisions) ranges.push_back({0, first + length - divisions});
+  }
+  merge_ranges(ranges);
+}
+
 /// The cells of one axis that lie within `reach` of a box's sites.
 struct AxisCells {
   double low, high, step, reach, side, shift;

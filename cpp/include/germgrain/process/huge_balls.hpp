@@ -6,12 +6,11 @@
 // holds all other balls. Shells beyond the sites cover all of them or none, and so cancel.
 #pragma once
 
-#include "germgrain/process/batch.hpp"
-#include "germgrain/random/threefry.hpp"
+#include "germgrain/process/walls.hpp"
 
 namespace germgrain::detail {
 
-class HugeBalls {
+class HugeBalls final : public Walls {
  public:
   /// For sites within `extent` of the origin that ignore radii below `smallest`.
   HugeBalls(int dim, double beta, double intensity, double extent, double smallest)
@@ -32,14 +31,13 @@ class HugeBalls {
   /// From this radius up, no lattice ball separates a site from the origin.
   double lattice_limit() const { return std::ldexp(1, outermost_ + 3); }
 
-  double expected() const {
+  double expected() const override {
     double sum = 0;
     for (int k = innermost_; k <= outermost_; ++k) sum += mass(k) * share_kept(k);
     return sum;
   }
 
-  template <class Visit>
-  void for_each(const Block& replicate, Wall& wall, const Visit& visit) const {
+  void for_each(const Block& replicate, Wall& wall, const Visit& visit) const override {
     wall.normal.resize(static_cast<std::size_t>(dim_));
     for (int k = innermost_; k <= outermost_; ++k) {
       Sequence random(branch(replicate, Branch::huge_balls, k));

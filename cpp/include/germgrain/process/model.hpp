@@ -4,7 +4,10 @@
 #include <memory>
 #include <optional>
 
+#include "germgrain/process/chentsov.hpp"
 #include "germgrain/spaces/euclidean.hpp"
+#include "germgrain/spaces/hyperbolic.hpp"
+#include "germgrain/spaces/sphere.hpp"
 
 namespace germgrain {
 
@@ -36,11 +39,42 @@ class Model {
     return {space, PowerLaw{space.dim() - 2 * hurst}, intensity, std::nullopt, true};
   }
 
+  /// The same on a sphere, for any positive `hurst`. Radii from pi up cancel against the origin.
+  static Model fractional_poisson(const Sphere& space, double hurst, double intensity = 1) {
+    detail::require(hurst > 0 && hurst <= 100, "hurst must be in (0, 100], got ", hurst);
+    return {space, PowerLaw{space.dim() - 2 * hurst, 0, detail::pi}, intensity, std::nullopt, true};
+  }
+
+  /// Poisson hyperplanes, each adding 1 or -1 on the side away from the origin. On average,
+  /// intensity * distance of them pass between two points.
+  static Model hyperplanes(const Euclidean& space, double intensity = 1) {
+    return {space, detail::Chentsov::hyperplanes, intensity};
+  }
+
+  static Model hyperplanes(const Hyperbolic& space, double intensity = 1) {
+    return {space, detail::Chentsov::geodesic_hyperplanes, intensity};
+  }
+
+  static Model hyperplanes(const Sphere& space, double intensity = 1) {
+    check_intensity(intensity);
+    const double area = (space.dim() + 1) * detail::unit_ball_volume(space.dim() + 1);
+    return {space, detail::pi / 2, intensity * detail::pi / area, std::nullopt, true};
+  }
+
+  /// Poisson horoballs, `intensity` of which cover a point on average.
+  static Model horoballs(const Hyperbolic& space, double intensity = 1) {
+    return {space, detail::Chentsov::horoballs, intensity};
+  }
+
   const Space& space() const { return *space_; }
   const Radii& radii() const { return radii_; }
   double intensity() const { return intensity_; }
   const Distribution* weights() const { return weights_ ? &*weights_ : nullptr; }
+  /// Whether the count at the origin is taken off every site.
   bool is_pinned() const { return pinned_; }
+  bool is_signed() const { return pinned_ || (walls_ && walls_ != detail::Chentsov::horoballs); }
+  /// If set, the model has these in place of balls.
+  std::optional<detail::Chentsov> walls() const { return walls_; }
 
   bool has_small_balls() const {
     const auto* law = std::get_if<PowerLaw>(&radii_);
@@ -57,9 +91,18 @@ class Model {
         intensity_(intensity),
         weights_(std::move(weights)),
         pinned_(pinned) {
+    check_intensity(intensity);
+    std::visit([this](const auto& law) { check(law); }, radii_);
+  }
+
+  Model(const Space& space, detail::Chentsov kind, double intensity)
+      : Model(space, 1.0, intensity) {
+    walls_ = kind;
+  }
+
+  static void check_intensity(double intensity) {
     detail::require(intensity == 0 || (intensity >= 1e-300 && intensity <= 1e300),
                     "intensity must be 0 or between 1e-300 and 1e300, got ", intensity);
-    std::visit([this](const auto& law) { check(law); }, radii_);
   }
 
   static void check(double radius) { detail::require_length("radii", radius); }
@@ -83,6 +126,9 @@ class Model {
         law.r_min > 0 || law.beta < space_->dim(),
         "the radii are not integrable: with r_min = 0, beta must be below the dimension ",
         space_->dim(), ", got ", law.beta);
+    detail::require(law.r_max < infinity || space_->volume_growth() < infinity,
+                    "the radii are not integrable: volume grows exponentially in ", space_->name(),
+                    ", so a power law needs a finite r_max, got ", law.r_max);
     detail::require(pinned_ || law.r_max < infinity || law.beta > space_->volume_growth(),
                     "the radii are not integrable: with no r_max, beta must be above ",
                     space_->volume_growth(), " on ", space_->name(), ", got ", law.beta);
@@ -93,6 +139,7 @@ class Model {
   double intensity_;
   std::optional<Distribution> weights_;
   bool pinned_;
+  std::optional<detail::Chentsov> walls_;
 };
 
 }  // namespace germgrain

@@ -25,6 +25,11 @@ class Process {
   Process(const Model& model, const Box& bounds, int finest)
       : space(model.space()), weighted(model.weights() != nullptr), model_(&model) {
     if (model.intensity() == 0) return;
+    if (model.walls()) {
+      walls = std::make_unique<ChentsovWalls>(*model.walls(), space.dim(), model.intensity(),
+                                              bounds.farthest_from_origin());
+      return;
+    }
     if (model.has_small_balls()) small.emplace(model);
     std::visit([&](const auto& law) { add_bands(law, bounds, finest); }, model.radii());
   }
@@ -51,25 +56,31 @@ class Process {
 
   double boundless_mean() const { return boundless_mean_; }
 
-  /// The variates that the weights of small and boundless balls take, at a site and in all.
+  /// The variates that the weights of the small balls at a site take.
   double weights_per_site(int cut) const { return weighted && small ? small->mean(cut) : 0; }
-  double weights_everywhere() const { return weighted ? boundless_mean_ : 0; }
+  /// What every part of the sites draws besides its cells: those weights, and the walls.
+  double work_everywhere() const {
+    return (weighted ? boundless_mean_ : 0) + (walls ? walls->expected() : 0);
+  }
+
+  /// A site with this cut ignores walls of a smaller radius.
+  double smallest_wall(int cut) const { return small ? small->radius(cut) : 0; }
 
   /// Refuses a mean count at `site` that 32-bit counters might not hold.
   void require_countable(const Box& site, int cut) const {
     if (!model_) return;
-    double mean = boundless_mean_ + (small ? small->mean(cut) : 0);
+    double mean = (model_->walls() && walls ? walls->expected() : boundless_mean_) +
+                  (small ? small->mean(cut) : 0);
     for (const auto& source : sources)
       if (source->level >= cut) mean += source->work(site).total();
-    require(mean <= largest_mean_count, "the balls around one site must number at most 1e9, got ",
-            mean, "; lower the intensity");
+    require_mean_count(mean);
   }
 
   const Space& space;
   const bool weighted;
   std::vector<std::unique_ptr<Source>> sources;
   std::optional<SmallBalls> small;
-  std::optional<HugeBalls> huge;
+  std::unique_ptr<Walls> walls;
 
  private:
   void add(const Band& band) {
@@ -109,16 +120,16 @@ class Process {
     const double log2_intensity = portable_log2(model_->intensity());
     const int first = small ? finest : ladder.level(law.r_min);
     double limit = lesser(law.r_max, boundless_radius);
+    std::optional<HugeBalls> huge;
     if (model_->is_pinned() && law.r_max == infinity) {
       huge.emplace(space.dim(), law.beta, model_->intensity(), bounds.farthest_from_origin(),
                    ladder.edge(first));
       limit = huge->lattice_limit();
+      walls = std::make_unique<HugeBalls>(*huge);
     } else if (law.r_max == infinity) {
       boundless_mean_ =
           portable_exp2(log2_intensity + space.log2_huge_ball_volume(law.beta, boundless_radius));
-      require(boundless_mean_ <= largest_mean_count,
-              "the mean count at a site must be at most 1e9, got ", boundless_mean_,
-              " from the huge balls alone; lower the intensity or raise beta");
+      require_mean_count(boundless_mean_);
       boundless_ = PoissonTable(boundless_mean_);
     }
     for (int level = first; ladder.edge(level) < limit; ++level) {

@@ -50,8 +50,7 @@ class SmallBalls {
   /// Must be called for each cut before threads use it.
   void prepare(int cut) {
     if (tables_.count(cut)) return;
-    require(mean(cut) <= largest_mean_count, "the mean count at a site must be at most 1e9, got ",
-            mean(cut), " from the small balls alone; lower the intensity or raise hurst");
+    require_mean_count(mean(cut));
     tables_.emplace(cut, PoissonTable(mean(cut)));
   }
 

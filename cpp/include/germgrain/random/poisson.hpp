@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <iomanip>
 #include <vector>
 
 #include "germgrain/support/require.hpp"
@@ -11,6 +12,12 @@ namespace germgrain::detail {
 
 /// The largest expected count at a site. It leaves 32-bit counters 30,000 deviations of room.
 inline constexpr double largest_mean_count = 1e9;
+
+inline void require_mean_count(double mean) {
+  if (mean <= largest_mean_count) return;
+  throw BudgetError(text("this request needs about ", std::setprecision(3), mean,
+                         " balls over one site, past the limit of 1e9; lower the intensity"));
+}
 
 class PoissonTable {
  public:

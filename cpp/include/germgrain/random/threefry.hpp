@@ -50,7 +50,7 @@ GERMGRAIN_INLINE Block threefry(const Block& key, std::uint64_t a, std::uint64_t
 }
 
 /// The independent parts of one replicate.
-enum class Branch : std::uint64_t { band = 1, small_balls, huge_balls, everywhere };
+enum class Branch : std::uint64_t { band = 1, small_balls, huge_balls, everywhere, normals };
 
 inline Block branch(const Block& replicate, Branch part, std::int64_t index = 0) {
   return threefry(replicate, static_cast<std::uint64_t>(part), static_cast<std::uint64_t>(index));

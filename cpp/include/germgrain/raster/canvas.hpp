@@ -25,7 +25,7 @@ class Canvas {
   bool is_weighted() const { return weighted_; }
 
   /// Counts a ball that covers the whole tile.
-  void add_everywhere() { ++base_; }
+  void add_everywhere(int sign = 1) { base_ += sign; }
 
   /// Starts a tile with this value at every site.
   void begin(double value) {
@@ -46,19 +46,30 @@ class Canvas {
     }
   }
 
-  /// Writes the row that starts at `offset` to the output at `at`, and clears it.
+  using Span = std::pair<std::size_t, std::size_t>;
+  static constexpr Span everything{0, ~std::size_t{0}};
+
+  /// Writes the row that starts at `offset` to the output at `at`, and clears it. Entries outside
+  /// `kept` are written as 0.
   void write_row(std::size_t offset, std::size_t count, const SmallRow& small, const Output& out,
-                 std::size_t at) {
-    if (weighted_) return write_sums(&sums_[offset], count, small, out, at);
+                 std::size_t at, Span kept = everything) {
+    if (weighted_) return write_sums(&sums_[offset], count, small, out, at, kept);
     std::int32_t* row = out.direct(at) ? out.direct(at) : row_.data();
     prefix_sum(&steps_[offset], count, base_, row,
                out.direct(at) ? at - std::exchange(last_at_, at) : 0);
     steps_[offset + count] = 0;
     if (small.balls) small.add_counts(count, row);
+    blank(row, count, kept);
     if (!out.direct(at)) out.store(row, count, at);
   }
 
  private:
+  template <class T>
+  static void blank(T* row, std::size_t count, Span kept) {
+    std::fill_n(row, kept.first, T{});
+    if (kept.second < count) std::fill(row + kept.second, row + count, T{});
+  }
+
   void add_weighted_spans(const std::int32_t* start, const std::int32_t* stop, const double* weight,
                           std::size_t count) {
     std::size_t covered = 0;
@@ -74,10 +85,11 @@ class Canvas {
   }
 
   void write_sums(double* sums, std::size_t count, const SmallRow& small, const Output& out,
-                  std::size_t at) {
+                  std::size_t at, Span kept) {
     for (std::size_t i = 0; i < count; ++i) sums[i] += base_sum_;
     for (std::size_t i = 0; small.balls && i < count; ++i)
       sums[i] += small.balls->at(small.key, small.columns[i], *small.counts, worker_);
+    blank(sums, count, kept);
     out.store(sums, count, at);
     std::fill_n(sums, count, 0.0);
   }

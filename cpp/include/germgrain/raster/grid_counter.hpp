@@ -18,12 +18,12 @@ inline std::int64_t tile_budget(double sites, bool weighted) {
 class WallCache {
  public:
   template <class Visit>
-  void for_each(const HugeBalls& huge, std::int64_t replicate, const Block& key, bool reused,
+  void for_each(const Walls& walls, std::int64_t replicate, const Block& key, bool reused,
                 const Visit& visit) {
-    if (!reused || huge.expected() > 5e4) return huge.for_each(key, scratch_, visit);
+    if (!reused || walls.expected() > 5e4) return walls.for_each(key, scratch_, visit);
     if (std::exchange(replicate_, replicate) != replicate) {
       walls_.clear();
-      huge.for_each(key, scratch_, [&](const Wall& wall) { walls_.push_back(wall); });
+      walls.for_each(key, scratch_, [&](const Wall& wall) { walls_.push_back(wall); });
     }
     for (const Wall& wall : walls_) visit(wall);
   }
@@ -36,54 +36,55 @@ class WallCache {
 
 class GridCounter final : public Counter {
  public:
-  /// Every site has the same `cut`.
-  GridCounter(const Process& process, const Grid& grid, const Tiling& tiling, int cut)
-      : process_(process), grid_(grid), tiling_(tiling), cut_(cut) {}
-
-  // Judged by a full tile in the middle of the grid.
-  double work() const override {
-    Tile tile(grid_.dim());
-    tiling_.select(tiling_.middle(), tile);
-    double each = process_.weights_everywhere() + (process_.huge ? process_.huge->expected() : 0);
-    double once = grid_.size() * process_.weights_per_site(cut_);
-    for (const auto& source : process_.sources)
-      if (source->level >= cut_)
-        (source->is_indexed() ? once : each) += source->work(tile.box()).total();
-    return once + each * static_cast<double>(tiling_.count());
+  GridCounter(const Process& process, const Grid& grid, std::unique_ptr<Tiles> tiles)
+      : process_(process), grid_(grid), tiles_(std::move(tiles)) {
+    if (tiles_->typical() >= 0) {
+      work_ = tile_work(tiles_->typical()) * static_cast<double>(tiles_->count());
+    } else {
+      for (std::int64_t index = 0; index < tiles_->count(); ++index) work_ += tile_work(index);
+    }
+    for (const auto& source : process.sources)
+      if (source->is_indexed()) work_ += source->work({}).total();
   }
 
+  double work() const override { return work_; }
+
   double bytes(int threads) const override {
-    return 32.0 * threads * static_cast<double>(tiling_.canvas_size());
+    return 32.0 * threads * static_cast<double>(tiles_->canvas_size());
   }
 
   void run(const Pass& pass, const Output& out) const override {
-    const Schedule schedule(tiling_.count(), pass.replicates,
-                            (work() + grid_.size() / 8) / static_cast<double>(tiling_.count()));
+    const Schedule schedule(tiles_->count(), pass.replicates,
+                            (work() + grid_.size() / 8) / static_cast<double>(tiles_->count()));
     in_parallel(schedule.tasks(), pass.threads, pass.monitor, [&](Worker& worker) {
       Tile tile(grid_.dim());
-      Canvas canvas(tiling_.canvas_size(), tiling_.width(), process_.weighted, worker);
+      Canvas canvas(tiles_->canvas_size(), tiles_->width(), process_.weighted, worker);
       TilePainter painter(tile, canvas);
       SinkFeed feed(process_.space, painter, worker);
       WallCache walls;
       AlignedVector<std::uint64_t> words, columns;
       for (std::int64_t task; worker.next(task);) {
-        tiling_.select(schedule.part(task), tile);
+        tiles_->select(schedule.part(task), tile);
         painter.begin();
         if (process_.small) list_words(tile.axes.back(), words);
         for (std::int64_t r = schedule.first(task); r < schedule.stop(task); ++r) {
+          if (tile.within < 0) {
+            write(tile, canvas, 0, 0, r, {}, out);
+            continue;
+          }
           const Block key = pass.key(r);
           canvas.begin(process_.everywhere(key, worker) - pass.pin(r));
           for (const auto& source : process_.sources)
-            if (source->level >= cut_) source->draw(tile.box(), key, feed);
-          if (process_.huge) {
-            const double smallest = process_.small->radius(cut_);
-            walls.for_each(*process_.huge, r, key, tiling_.count() > 1, [&](const Wall& wall) {
+            if (source->level >= tile.cut) source->draw(tile.box(), key, feed);
+          if (process_.walls) {
+            const double smallest = process_.smallest_wall(tile.cut);
+            walls.for_each(*process_.walls, r, key, tiles_->count() > 1, [&](const Wall& wall) {
               worker.spend(32);
               if (wall.radius >= smallest) painter.add(wall);
             });
           }
           SmallRow small;
-          if (process_.small) small = SmallRow(*process_.small, cut_, key, words, columns);
+          if (process_.small) small = SmallRow(*process_.small, tile.cut, key, words, columns);
           write(tile, canvas, 0, 0, r, small, out);
         }
       }
@@ -91,6 +92,19 @@ class GridCounter final : public Counter {
   }
 
  private:
+  double tile_work(std::int64_t index) const {
+    Tile tile(grid_.dim());
+    tiles_->select(index, tile);
+    if (tile.within < 0) return 0;
+    double work = process_.weights_per_site(tile.cut);
+    for (const Axis& axis : tile.axes) work *= static_cast<double>(axis.count);
+    work += process_.work_everywhere();
+    for (const auto& source : process_.sources)
+      if (source->level >= tile.cut && !source->is_indexed())
+        work += source->work(tile.box()).total();
+    return work;
+  }
+
   void list_words(const Axis& axis, AlignedVector<std::uint64_t>& words) const {
     words.resize(static_cast<std::size_t>(axis.count));
     for (std::size_t i = 0; i < words.size(); ++i)
@@ -105,10 +119,14 @@ class GridCounter final : public Counter {
              std::int64_t outer, const SmallRow& small, const Output& out) const {
     const Axis& axis = tile.axes[k];
     const std::int64_t at = outer * grid_.axes()[k].count + tile.position[k];
-    if (k + 1 == grid_.dim())
+    if (k + 1 == grid_.dim()) {
+      const auto [from, to] = tile.inside.empty()
+                                  ? Canvas::everything
+                                  : tile.inside[static_cast<std::size_t>(offset / tile.stride[0])];
       return canvas.write_row(static_cast<std::size_t>(offset),
                               static_cast<std::size_t>(axis.count), small, out,
-                              static_cast<std::size_t>(at));
+                              static_cast<std::size_t>(at), {from, to});
+    }
     SmallRow inner = small;
     for (std::int64_t i = 0; i < axis.count; ++i) {
       if (small.balls)
@@ -119,8 +137,8 @@ class GridCounter final : public Counter {
 
   const Process& process_;
   Grid grid_;
-  Tiling tiling_;
-  int cut_;
+  std::unique_ptr<Tiles> tiles_;
+  double work_ = 0;
 };
 
 }  // namespace germgrain::detail

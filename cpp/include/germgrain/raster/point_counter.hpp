@@ -27,8 +27,7 @@ class PointCounter final : public Counter {
         for (const auto& source : process_.sources)
           works[static_cast<std::size_t>(task)] += planner.plan(*source, part(task));
     });
-    const double each =
-        process.weights_everywhere() + (process.huge ? process.huge->expected() : 0);
+    const double each = process.work_everywhere();
     for (double work : works) work_ += work + each;
     for (const auto& source : process.sources)
       if (source->is_indexed()) work_ += source->work(tree_.box(0)).total();
@@ -89,7 +88,7 @@ class PointCounter final : public Counter {
           }
         }
       }
-      if (process_.huge) add_walls(part);
+      if (process_.walls) add_walls(part);
       for (std::size_t j = 0; j < keys_.size(); ++j)
         write(j, first + static_cast<std::int64_t>(j), out);
     }
@@ -101,12 +100,12 @@ class PointCounter final : public Counter {
 
     void add_walls(std::uint32_t part) {
       const int* cuts = counter_.cuts_.data();
-      const double coarsest =
-          process_.small->radius(*std::max_element(cuts + node_.begin, cuts + node_.end));
+      const double coarsest = process_.smallest_wall(
+          process_.small ? *std::max_element(cuts + node_.begin, cuts + node_.end) : no_cut);
       for (std::size_t j = 0; j < keys_.size(); ++j) {
         select(j);
-        process_.huge->for_each(keys_[j], wall_, [&](const Wall& wall) {
-          painter_.add(wall, part, *process_.small, coarsest);
+        process_.walls->for_each(keys_[j], wall_, [&](const Wall& wall) {
+          painter_.add(wall, part, process_, coarsest);
         });
       }
     }

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "germgrain/geometry/point_tree.hpp"
-#include "germgrain/process/small_balls.hpp"
+#include "germgrain/process/process.hpp"
 
 namespace germgrain::detail {
 
@@ -49,23 +49,23 @@ class PointPainter final : public Sink {
   }
 
   /// Adds a wall to the sites of a subtree whose cut it is not below.
-  void add(const Wall& wall, std::size_t id, const SmallBalls& small, double coarsest) {
+  void add(const Wall& wall, std::size_t id, const Process& process, double coarsest) {
     const PointTree::Node& node = tree_.node(id);
     worker_.spend(8);
     if (!node.is_leaf() || node.count() > lanes) {
       const int side = wall.side(tree_.box(id));
       if (side < 0) return;
-      if (side > 0 && !node.is_leaf()) return add_run(node, 1);
+      if (side > 0 && !node.is_leaf()) return add_run(node, wall.sign);
     }
     if (!node.is_leaf()) {
-      add(wall, node.left, small, coarsest);
-      return add(wall, node.right, small, coarsest);
+      add(wall, node.left, process, coarsest);
+      return add(wall, node.right, process, coarsest);
     }
     for (std::size_t i = node.begin; i < node.end; ++i) {
       double value = wall.offset;
       for (std::size_t k = 0; k < tree_.dim(); ++k) value += wall.term(k, tree_.column(k)[i]);
-      if (value <= 0 && (wall.radius >= coarsest || wall.radius >= small.radius(cuts_[i])))
-        ++sums_[i - first_];
+      if (value <= 0 && (wall.radius >= coarsest || wall.radius >= process.smallest_wall(cuts_[i])))
+        sums_[i - first_] += wall.sign;
     }
   }
 

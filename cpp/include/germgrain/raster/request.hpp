@@ -51,6 +51,10 @@ inline void require_within(const Cost& cost, const Cost& budget) {
   check(cost.balls, budget.balls, "balls");
 }
 
+inline Block replicate_key(const Seed& seed, std::uint64_t replicate) {
+  return threefry({seed.low, seed.high}, replicate, 0);
+}
+
 /// One pass of a sampler over its sites.
 struct Pass {
   Seed seed;
@@ -61,7 +65,7 @@ struct Pass {
   const std::int32_t* pins = nullptr;
 
   Block key(std::int64_t replicate) const {
-    return threefry({seed.low, seed.high}, static_cast<std::uint64_t>(replicate), 0);
+    return replicate_key(seed, static_cast<std::uint64_t>(replicate));
   }
 
   double pin(std::int64_t replicate) const { return pins ? pins[replicate] : 0; }

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "germgrain/process/walls.hpp"
 #include "germgrain/raster/quick_painter.hpp"
 
 namespace germgrain::detail {
@@ -34,7 +35,7 @@ class TilePainter final : public Sink {
 
   void add(const Wall& wall) {
     const int side = wall.side(tile_.box());
-    if (side > 0) canvas_.add_everywhere();
+    if (side > 0) canvas_.add_everywhere(wall.sign);
     if (side != 0) return;
     slice_wall(wall, 0, wall.offset, 0);
     flush_wall(wall);
@@ -175,7 +176,9 @@ class TilePainter final : public Sink {
         set_span(i, ruler, from + (from < low ? 1.0 : 0.0), to + (to <= high ? 1.0 : 0.0));
       }
     });
-    canvas_.add_spans(start_, stop_, weights_, count);
+    // A span that runs backwards takes 1 off.
+    canvas_.add_spans(wall.sign > 0 ? start_ : stop_, wall.sign > 0 ? stop_ : start_, weights_,
+                      count);
   }
 
   static constexpr double ramp[lanes] = {0, 1, 2, 3, 4, 5, 6, 7};

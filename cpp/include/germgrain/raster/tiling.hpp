@@ -6,6 +6,7 @@
 
 #include "germgrain/geometry/box.hpp"
 #include "germgrain/geometry/sites.hpp"
+#include "germgrain/process/band.hpp"
 
 namespace germgrain::detail {
 
@@ -42,8 +43,12 @@ struct Tile {
   std::vector<double> low, high, step;
   std::vector<std::int64_t> position;
   std::vector<std::int64_t> stride;
+  int cut = no_cut;
+  /// In a disc: the sites [first, second) of each row, and their greatest length, or -1 if none.
+  std::vector<std::pair<std::size_t, std::size_t>> inside;
+  double within = infinity;
 
-  Box box() const { return {axes.size(), low.data(), high.data(), step.data()}; }
+  Box box() const { return {axes.size(), low.data(), high.data(), step.data(), within}; }
 
   void set_axis(std::size_t k, const Axis& axis) {
     axes[k] = axis;
@@ -53,7 +58,24 @@ struct Tile {
   }
 };
 
-class Tiling {
+/// The room for a row and its spare entry on a canvas. It is an odd number of cache lines, so that
+/// the rows of one ball do not compete for a cache set.
+inline std::int64_t row_stride(std::int64_t width) {
+  return width < 64 ? width + 1 : (width / 16 + 1) * 16 | 16;
+}
+
+class Tiles {
+ public:
+  virtual ~Tiles() = default;
+  virtual std::int64_t count() const = 0;
+  virtual std::size_t width() const = 0;
+  virtual std::size_t canvas_size() const = 0;
+  virtual void select(std::int64_t index, Tile& tile) const = 0;
+  /// A tile whose cost stands for that of each, or -1 if they differ.
+  virtual std::int64_t typical() const { return -1; }
+};
+
+class Tiling final : public Tiles {
  public:
   /// `periods` is empty, or the side lengths of a torus. A tile holds about `budget` sites.
   Tiling(const Grid& grid, std::vector<double> periods, std::int64_t budget)
@@ -81,26 +103,29 @@ class Tiling {
     }
   }
 
-  std::int64_t count() const { return count_; }
+  std::int64_t count() const override { return count_; }
+  /// Gives every site this cut.
+  void set_cut(int cut) { bounds_.cut = cut; }
   const Tile& bounds() const { return bounds_; }
   /// The least distance between distinct sites of the grid that this one is a window of.
   double gap() const { return gap_; }
-  std::size_t width() const { return static_cast<std::size_t>(cuts_.back().size); }
+  std::size_t width() const override { return static_cast<std::size_t>(cuts_.back().size); }
 
-  std::size_t canvas_size() const {
-    std::int64_t size = row_stride();
+  std::size_t canvas_size() const override {
+    std::int64_t size = row_stride(cuts_.back().size);
     for (std::size_t k = 0; k + 1 < cuts_.size(); ++k) size *= cuts_[k].size;
     return static_cast<std::size_t>(size);
   }
 
-  /// A tile that the edges of the grid do not clip, if there is one.
-  std::int64_t middle() const {
+  // The edges of the grid do not clip the middle tile, unless they clip all.
+  std::int64_t typical() const override {
     std::int64_t index = 0;
     for (const Cut& cut : cuts_) index = index * cut.count + (cut.count - 1) / 2;
     return index;
   }
 
-  void select(std::int64_t index, Tile& tile) const {
+  void select(std::int64_t index, Tile& tile) const override {
+    tile.cut = bounds_.cut;
     std::int64_t stride = 1;
     for (std::size_t k = cuts_.size(); k-- > 0;) {
       const Cut& cut = cuts_[k];
@@ -116,7 +141,7 @@ class Tiling {
       tile.set_axis(k, axis);
       tile.position[k] = from - cut.skipped;
       tile.stride[k] = stride;
-      stride *= k + 1 == cuts_.size() ? row_stride() : cut.size;
+      stride *= k + 1 == cuts_.size() ? row_stride(cut.size) : cut.size;
       index /= cut.count;
     }
   }
@@ -129,12 +154,6 @@ class Tiling {
       return site / run * per_run + site % run / size;
     }
   };
-
-  // An odd number of cache lines, so that the rows of one ball do not compete for a cache set.
-  std::int64_t row_stride() const {
-    const std::int64_t size = cuts_.back().size;
-    return size < 64 ? size + 1 : (size / 16 + 1) * 16 | 16;
-  }
 
   // Rows stay longer than the other sides: a ball costs one span for each row, and memory is
   // fastest written in long runs.

@@ -9,12 +9,6 @@
 namespace germgrain {
 namespace detail {
 
-inline double wrapped(double x, double period) {
-  if (x >= 0 && x < period) return x;
-  const double rest = std::fmod(x, period), inside = rest < 0 ? rest + period : rest;
-  return inside < period ? inside : 0;
-}
-
 class TorusLattice final : public Source {
  public:
   TorusLattice(const std::vector<double>& lengths, const Band& band, const Distribution* weights)
@@ -40,7 +34,7 @@ class TorusLattice final : public Source {
     for (std::size_t k = 0; k < box.dim; ++k) {
       feed.side[k] = sides_[k];
       cells(box, k).list(feed.ranges[k]);
-      wrap(feed.ranges[k], divisions_[k]);
+      wrap_ranges(feed.ranges[k], divisions_[k]);
     }
     const auto finish = [&] {
       feed.draw_queued(box.dim, band_, weights_, false);
@@ -65,17 +59,6 @@ class TorusLattice final : public Source {
  private:
   AxisCells cells(const Box& box, std::size_t k) const {
     return {box, k, 0, band_.reach, sides_[k], 0};
-  }
-
-  static void wrap(std::vector<CellRange>& ranges, double divisions) {
-    for (std::size_t i = 0, listed = ranges.size(); i < listed; ++i) {
-      const double length = ranges[i].last - ranges[i].first;
-      if (length + 1 >= divisions) return ranges.assign(1, {0, divisions - 1});
-      const double first = wrapped(ranges[i].first, divisions);
-      ranges[i] = {first, lesser(first + length, divisions - 1)};
-      if (first + length >= divisions) ranges.push_back({0, first + length - divisions});
-    }
-    merge_ranges(ranges);
   }
 
   Band band_;

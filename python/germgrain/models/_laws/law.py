@@ -1,15 +1,12 @@
 """What a model needs of its radii, and the law with finitely many values."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 
 import numpy as np
 
 from germgrain import _core
 from germgrain._checks import Array
-
-LogIntegrand = Callable[[Array, Array], Array]
-"""The logarithm of a function of (distance, radius)."""
+from germgrain._numerics.power_integral import LogIntegrand
 
 
 class RadiusLaw(ABC):

@@ -9,8 +9,9 @@ import scipy
 from germgrain import _core
 from germgrain._checks import Array
 from germgrain._numerics import piecewise
+from germgrain._numerics.power_integral import LogIntegrand
 from germgrain._numerics.quadrature import integrate
-from germgrain.models._laws.law import Atoms, LogIntegrand, RadiusLaw
+from germgrain.models._laws.law import Atoms, RadiusLaw
 from germgrain.models._laws.scipy_law import ScipyLaw
 
 LogSize = Callable[[Array], Array]

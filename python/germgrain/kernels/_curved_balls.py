@@ -1,0 +1,95 @@
+"""Covariances of power-law balls on spheres and in hyperbolic space (Estrade and Istas)."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from germgrain import _checks
+from germgrain._checks import Array
+from germgrain._numerics import piecewise
+from germgrain._numerics.power_integral import LogIntegrand, power_integral
+from germgrain._numerics.quadrature import integrate, panel_rule
+from germgrain.kernels._flat import increment_constant
+from germgrain.kernels._gegenbauer import checked_degrees, polynomials
+from germgrain.spaces import Hyperbolic, Space, Sphere
+from germgrain.spaces._euclidean import log_unit_ball
+from germgrain.spaces._sphere import sphere_area
+
+
+def _checked(hurst: float) -> float:
+    return _checks.real("hurst", hurst, 0, 100, "(]")
+
+
+def _over_radii(
+    space: Space, log_f: LogIntegrand, distance: ArrayLike, hurst: float, r_max: float
+) -> Array:
+    beta = space.dim - 2 * _checked(hurst)
+
+    def at(apart: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return power_integral(log_f, beta, (0, r_max), apart, space._radius_kinks(apart))
+
+    return piecewise.evaluate(at, space._distances(distance), [2 * r_max])[()]
+
+
+def _whole_spheres(hurst: float, dim: int) -> float:
+    """What radii beyond pi add to the kernel, continued to 2H > dim."""
+    if 2 * hurst == dim:
+        raise ValueError(
+            f"hurst must be positive and not dim / 2 = {dim / 2}, where only increments exist"
+            f" (see sphere_structure_function), got {hurst}"
+        )
+    return sphere_area(dim) * math.pi ** (2 * hurst - dim) / (dim - 2 * hurst)
+
+
+def sphere_kernel(distance: ArrayLike, hurst: float, dim: int) -> Array:
+    """K_H: for 2H < dim a covariance, and above that a negative kernel for increments only."""
+    return sphere_covariance(distance, hurst, dim, 1) + _whole_spheres(hurst, dim)
+
+
+def sphere_structure_function(distance: ArrayLike, hurst: float, dim: int) -> Array:
+    """2 (K_H(0) - K_H(distance)), without cancellation, and also for 2H = dim."""
+    sphere = Sphere(dim)
+    return 2 * _over_radii(sphere, sphere._log_lune, distance, hurst, math.pi)
+
+
+def sphere_covariance(distance: ArrayLike, hurst: float, dim: int, scale: float) -> Array:
+    """The covariance of caps with radii of density r^(2H-dim-1) up to `scale` times pi."""
+    sphere, r_max = Sphere(dim), math.pi * _checks.length("scale", scale)
+    return _over_radii(sphere, sphere._log_overlap, distance, hurst, r_max)
+
+
+def sphere_local_constant(hurst: float, dim: int) -> float:
+    """The limit of K_H(0) - K_H(u) at 0, over u^(2H), u log(1/u) or u for H <, = or > 1/2."""
+    hurst, dim = _checked(hurst), Sphere(dim).dim
+    if hurst < 0.5:
+        return float(increment_constant(hurst, dim)) / 2
+    slope = math.exp(log_unit_ball(dim - 1))
+    if hurst == 0.5:
+        return slope
+    # The pure power is integrated by hand, since it is barely integrable near H = 1/2.
+    near = integrate(lambda r: (np.sinc(r / np.pi) ** (dim - 1) - 1) * r ** (2 * hurst - 2), 0, 0.1)
+    far = integrate(lambda r: np.sinc(r / np.pi) ** (dim - 1) * r ** (2 * hurst - 2), 0.1, np.pi)
+    return slope * float(near + 0.1 ** (2 * hurst - 1) / (2 * hurst - 1) + far)
+
+
+def sphere_spectrum(degree: ArrayLike, hurst: float, dim: int) -> Array:
+    """The angular power spectrum C_l of K_H. C_0 is negative for 2H > dim, and infinite at it."""
+    degrees, hurst, sphere = checked_degrees(degree), _checked(hurst), Sphere(dim)
+    last = int(degrees.max(initial=0))
+    radii, weights = panel_rule(math.pi, 2 * (last + dim), 2 * hurst + dim - 1)
+    weights = weights * np.exp(2 * log_unit_ball(dim)) * np.sinc(radii / np.pi) ** (2 * dim)
+    spectrum = np.empty(last + 1)
+    for index, values in enumerate(polynomials(last - 1, dim + 2, radii), 1):
+        spectrum[index] = np.einsum("i,i,i", values, values, weights)
+    caps = _over_radii(sphere, lambda _, r: 2 * sphere._log_volume(r), 0, hurst, math.pi)
+    spectrum[0] = math.inf if 2 * hurst == dim else caps + sphere.area * _whole_spheres(hurst, dim)
+    return spectrum[degrees]
+
+
+def hyperbolic_covariance(distance: ArrayLike, hurst: float, dim: int, r_max: float) -> Array:
+    """The covariance of hyperbolic balls with radii of density r^(2H-dim-1) up to `r_max`."""
+    space = Hyperbolic(dim)
+    largest = _checks.real("r_max", r_max, 0, 600 / (dim - 1), "(]")
+    return _over_radii(space, space._log_overlap, distance, hurst, largest)

@@ -1,0 +1,1 @@
+"""Ways to draw a Gaussian field. Each serves one kind of sites."""

@@ -1,0 +1,79 @@
+"""Stationary fields on a periodic lattice, by the fast Fourier transform."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import scipy
+
+from germgrain._checks import Array
+
+
+class NotPositiveError(ValueError):
+    """An embedding has negative eigenvalues beyond rounding."""
+
+
+def fast_period(least: float) -> int:
+    """An even length, at least this, that transforms quickly."""
+    half = max(math.ceil(least / 2), 1)
+    return 2 * (scipy.fft.next_fast_len(half, real=True) if half < 2**40 else half)
+
+
+def working_bytes(periods: Sequence[int]) -> float:
+    return 28 * math.prod(map(float, periods))
+
+
+def _mirrored(half: Array, axis: int, period: int) -> Array:
+    index = np.arange(period)
+    return half.take(np.minimum(index, period - index), axis)
+
+
+def _cosine_transform(values: Array, axis: int, period: int, threads: int) -> Array:
+    if period % 2:
+        return scipy.fft.rfft(_mirrored(values, axis, period), axis=axis, workers=threads).real
+    half = period // 2
+    if values.ndim > 1 or half % 2 or half < 2048:
+        return scipy.fft.dct(values, 1, axis=axis, workers=threads)
+    # scipy would transform the whole period. Even and odd frequencies apart take half of that.
+    result, backwards, quarter = np.empty(half + 1), values[::-1], half // 2
+    result[::2] = _cosine_transform(values[: quarter + 1] + backwards[: quarter + 1], 0, half, 1)
+    result[1::2] = scipy.fft.dct(values[:quarter] - backwards[:quarter], 3, overwrite_x=True)
+    return result
+
+
+class Circulant:
+    def __init__(
+        self, covariance: Array, periods: Sequence[int], threads: int, precision: float = 0
+    ) -> None:
+        """`covariance` is even along each axis, and given at the lags 0 to half the period."""
+        self.periods, spectrum = tuple(periods), covariance
+        for axis, period in enumerate(periods):
+            spectrum = _cosine_transform(spectrum, axis, period, threads)
+        cells = math.prod(periods)
+        if spectrum.min() < 0:
+            # This bounds the change to any covariance from putting 0 in their place.
+            change = -np.minimum(spectrum, 0).sum() * 2 ** len(periods) / cells
+            if change > max(1e-12, 100 * precision) * covariance.flat[0]:
+                raise NotPositiveError(
+                    f"the embedding of period {self.periods} is not positive: its negative"
+                    f" eigenvalues hold {change / covariance.flat[0]:.2g} of the variance"
+                )
+            np.maximum(spectrum, 0, out=spectrum)
+        for axis, period in enumerate(periods[:-1]):
+            spectrum = _mirrored(spectrum, axis, period)
+        self.eigenvalues = spectrum
+        self.scales = np.sqrt(spectrum / (cells * self.copies))
+
+    @property
+    def copies(self) -> Array:
+        """How many frequencies each entry along the last axis stands for."""
+        copies = np.full(self.periods[-1] // 2 + 1, 2.0)
+        copies[0], copies[-1] = 1, 1 + (self.periods[-1] % 2 and len(copies) > 1)
+        return copies
+
+    def synthesise(self, waves: Array, shape: Sequence[int], threads: int) -> Array:
+        """The first `shape` sites of the fields with these waves, which it overwrites."""
+        options = {"norm": "forward", "overwrite_x": True, "workers": threads}
+        for axis, count in enumerate(shape[:-1], 1):
+            waves = scipy.fft.ifft(waves, axis=axis, **options)[(*[np.s_[:]] * axis, np.s_[:count])]
+        return scipy.fft.irfft(waves, self.periods[-1], **options)[..., : shape[-1]]
