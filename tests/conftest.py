@@ -26,3 +26,10 @@ def instruction_set(request):
     _core.use_instruction_set(request.param)
     yield
     _core.use_instruction_set(_core.best_instruction_set())
+
+
+@pytest.fixture
+def axes():
+    from matplotlib.figure import Figure
+
+    return Figure().add_subplot()

@@ -8,19 +8,31 @@ A space is a geometry, a model is a law on a space, and sites are where to look:
 (256, 256)
 """
 
-from germgrain import kernels
+from germgrain import hurst, kernels
 from germgrain._budget import Cost, get_budget, set_budget
 from germgrain._core import BudgetError, __version__, stream_version
 from germgrain._paths import get_cmake_dir, get_include
+from germgrain._value import publish as _publish
+from germgrain.kernels._hyperbolic_spectra import HyperbolicSpectrum
 from germgrain.models import (
     Balls,
+    BernsteinField,
+    CapField,
     FractionalBrownian,
     FractionalPoisson,
+    GaussianLimit,
     GaussianModel,
+    GeodesicField,
+    HorocycleField,
     Model,
+    OrnsteinUhlenbeck,
     Piling,
     PowerLaw,
+    QuadraticField,
     RandomBalls,
+    RandomHoroballs,
+    RandomHyperplanes,
+    SpectralField,
     coverage,
 )
 from germgrain.sites import DiscGrid, Grid, HealpixGrid, LatLonGrid, Sites
@@ -28,23 +40,34 @@ from germgrain.spaces import Euclidean, Hyperbolic, Space, Sphere, Torus
 
 __all__ = [
     "Balls",
+    "BernsteinField",
     "BudgetError",
+    "CapField",
     "Cost",
     "DiscGrid",
     "Euclidean",
     "FractionalBrownian",
     "FractionalPoisson",
+    "GaussianLimit",
     "GaussianModel",
+    "GeodesicField",
     "Grid",
     "HealpixGrid",
+    "HorocycleField",
     "Hyperbolic",
+    "HyperbolicSpectrum",
     "LatLonGrid",
     "Model",
+    "OrnsteinUhlenbeck",
     "Piling",
     "PowerLaw",
+    "QuadraticField",
     "RandomBalls",
+    "RandomHoroballs",
+    "RandomHyperplanes",
     "Sites",
     "Space",
+    "SpectralField",
     "Sphere",
     "Torus",
     "__version__",
@@ -52,12 +75,10 @@ __all__ = [
     "get_budget",
     "get_cmake_dir",
     "get_include",
+    "hurst",
     "kernels",
     "set_budget",
     "stream_version",
 ]
 
-# Pickles then name each class by its public path, which no rearrangement changes.
-for _name in __all__:
-    if isinstance(globals()[_name], type):
-        globals()[_name].__module__ = __name__
+_publish(globals())

@@ -14,3 +14,10 @@ class Value:
     def __getstate__(self) -> dict[str, Any]:
         fields = dataclasses.fields(self)  # type: ignore[arg-type]
         return {field.name: getattr(self, field.name) for field in fields}
+
+
+def publish(namespace: dict[str, Any]) -> None:
+    """Makes pickles name a package's classes by their public path, which never changes."""
+    for name in namespace["__all__"]:
+        if isinstance(namespace[name], type):
+            namespace[name].__module__ = namespace["__name__"]

@@ -16,11 +16,6 @@ PLANE = gg.Euclidean(2)
 SMALL = "random-balls --radii 3 --shape 20x30"
 
 
-@pytest.fixture(autouse=True)
-def in_scratch(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def simulate(line):
     return main(["simulate", *shlex.split(line)])
 

@@ -55,3 +55,13 @@ def panel_rule(length: float, frequency: float, power: float = 0.0) -> tuple[Arr
     first, first_weights = scipy.special.roots_jacobi(32, 0, power)
     nodes[0], weights[0] = (first + 1) * width / 2, first_weights * (width / 2) ** (power + 1)
     return nodes.ravel(), weights.ravel()
+
+
+def graded_rule(length: float, frequency: float) -> tuple[Array, Array]:
+    """As `panel_rule`, for a bounded f that may be singular at both ends."""
+    even = np.linspace(0, length, int(length * frequency / 30) + 5)
+    shrinking = even[1] * 4.0 ** np.arange(-18, 0)
+    edges = np.unique([*even, *shrinking, *(length - shrinking)])
+    nodes, weights = scipy.special.roots_sh_legendre(32)
+    widths = np.diff(edges)[:, None]
+    return (edges[:-1, None] + widths * nodes).ravel(), (widths * weights).ravel()

@@ -50,4 +50,5 @@ def _law(text: str) -> Any:
 NUMBER = _Parsed("number", "a number such as 0.25 or 1/4096", _number)
 NUMBERS = _Parsed("numbers", "a number, or one for each axis, such as 1/64,0.5", _each(_number))
 SHAPE = _Parsed("shape", "whole numbers such as 2048x2048", _each(int))
+INTEGERS = _Parsed("integers", "whole numbers such as 1,2,4", _each(int))
 LAW = _Parsed("law", "a number or a scipy.stats law such as 'lognorm(0.5, scale=2)'", _law)

@@ -11,7 +11,7 @@ from germgrain._numerics import piecewise
 from germgrain._numerics.power_integral import LogIntegrand, power_integral
 from germgrain._numerics.quadrature import integrate, panel_rule
 from germgrain.kernels._flat import increment_constant
-from germgrain.kernels._gegenbauer import checked_degrees, polynomials
+from germgrain.kernels._gegenbauer import checked_degrees, deficits
 from germgrain.spaces import Hyperbolic, Space, Sphere
 from germgrain.spaces._euclidean import log_unit_ball
 from germgrain.spaces._sphere import sphere_area
@@ -81,8 +81,8 @@ def sphere_spectrum(degree: ArrayLike, hurst: float, dim: int) -> Array:
     radii, weights = panel_rule(math.pi, 2 * (last + dim), 2 * hurst + dim - 1)
     weights = weights * np.exp(2 * log_unit_ball(dim)) * np.sinc(radii / np.pi) ** (2 * dim)
     spectrum = np.empty(last + 1)
-    for index, values in enumerate(polynomials(last - 1, dim + 2, radii), 1):
-        spectrum[index] = np.einsum("i,i,i", values, values, weights)
+    for index, values in enumerate(deficits(last - 1, dim + 2, radii), 1):
+        spectrum[index] = np.einsum("i,i", (1 - values) ** 2, weights)
     caps = _over_radii(sphere, lambda _, r: 2 * sphere._log_volume(r), 0, hurst, math.pi)
     spectrum[0] = math.inf if 2 * hurst == dim else caps + sphere.area * _whole_spheres(hurst, dim)
     return spectrum[degrees]

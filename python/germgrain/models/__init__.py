@@ -1,23 +1,40 @@
 """Laws of random fields. Every model is immutable and picklable."""
 
+from germgrain.models._ball_limit import GaussianLimit
 from germgrain.models._ball_model import Balls
+from germgrain.models._bernstein import BernsteinField
+from germgrain.models._cap_field import CapField
+from germgrain.models._chentsov import RandomHoroballs, RandomHyperplanes
 from germgrain.models._coverage import coverage
 from germgrain.models._fractional_brownian import FractionalBrownian
 from germgrain.models._fractional_poisson import FractionalPoisson
 from germgrain.models._gaussian_model import GaussianModel
+from germgrain.models._hyperbolic_fields import GeodesicField, HorocycleField, QuadraticField
 from germgrain.models._laws.power_law import PowerLaw
 from germgrain.models._model import Model
+from germgrain.models._ornstein_uhlenbeck import OrnsteinUhlenbeck
 from germgrain.models._piling import Piling
 from germgrain.models._random_balls import RandomBalls
+from germgrain.models._spectral_field import SpectralField
 
 __all__ = [
     "Balls",
+    "BernsteinField",
+    "CapField",
     "FractionalBrownian",
     "FractionalPoisson",
+    "GaussianLimit",
     "GaussianModel",
+    "GeodesicField",
+    "HorocycleField",
     "Model",
+    "OrnsteinUhlenbeck",
     "Piling",
     "PowerLaw",
+    "QuadraticField",
     "RandomBalls",
+    "RandomHoroballs",
+    "RandomHyperplanes",
+    "SpectralField",
     "coverage",
 ]

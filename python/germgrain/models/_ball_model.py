@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from germgrain import _checks, _core
 from germgrain._budget import Cost
 from germgrain._checks import Array
+from germgrain.models._gaussian_model import GaussianModel
 from germgrain.models._model import Model
 from germgrain.models._request import Request, SeedLike, seed_words
 from germgrain.sites._sites import Sites, as_sites
@@ -53,6 +54,10 @@ class BallModel(Model):
         centres = centres.reshape(-1, self.space._coordinates)
         return Balls(centres, radii, None if self._dtype == np.int32 else weights)
 
+    @abstractmethod
+    def gaussian_limit(self) -> GaussianModel:
+        """The centred Gaussian field with the same covariance."""
+
     def increment_law(self, distance: float) -> Any:
         """The Skellam law of X(x) - X(y) for points that far apart, from scipy.stats."""
         self._require_plain_counts("Skellam")
@@ -76,6 +81,18 @@ class BallModel(Model):
             return Cost(
                 *_core.cost(self._native, request.sites._native, call, request.dtype.itemsize)
             )
+
+
+class PinnedBalls(BallModel):
+    def mean(self) -> float:
+        return 0.0
+
+    def marginal(self, point: ArrayLike) -> Any:
+        """The Skellam law of the value at a point, from scipy.stats."""
+        distance = self.space._distance(self.space._points("point", point), self.space.origin)
+        if distance.size != 1:
+            raise ValueError(f"point must be one point, got {distance.size}")
+        return self.increment_law(distance.item())
 
 
 def checked_intensity(intensity: Any) -> float:

@@ -7,7 +7,8 @@ import numpy as np
 
 from germgrain import _checks
 from germgrain._checks import Array
-from germgrain.kernels._higher_order import checked_index, unit_covariance
+from germgrain.kernels._higher_order import checked_index, power_transform, unit_covariance
+from germgrain.kernels._hyperbolic_spectra import HyperbolicSpectrum, fractional_spectrum
 from germgrain.models._gaussian_model import GaussianModel, checked_scale
 from germgrain.models._samplers.choice import FEW_SITES
 from germgrain.models._samplers.dense import MOST_POINTS
@@ -62,6 +63,14 @@ class FractionalBrownian(GaussianModel):
         if self.hurst < 1:
             return super()._covariance(x, y)
         return self.scale**2 * unit_covariance(x, y, self.hurst)
+
+    def _flat_spectrum(self, frequency: Array) -> Array:
+        factor = self.scale**2 / 2 / abs(power_transform(self.hurst, self.space.dim))
+        with np.errstate(divide="ignore", over="ignore"):
+            return factor * frequency ** (-self.space.dim - 2 * self.hurst)
+
+    def _spectral_measure(self) -> HyperbolicSpectrum:
+        return fractional_spectrum(self.hurst, self.space.dim, self.scale**2)
 
     def _sampler(self, sites: Sites) -> Sampler:
         count = math.prod(sites.shape)

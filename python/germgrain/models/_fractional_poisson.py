@@ -1,19 +1,20 @@
 """The fractional Poisson field (Biermé, Demichel and Estrade)."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
-
-from numpy.typing import ArrayLike
 
 from germgrain import _checks, _core, kernels
 from germgrain._checks import Array
-from germgrain.models._ball_model import BallModel, checked_intensity
+from germgrain.models._ball_model import PinnedBalls, checked_intensity
+from germgrain.models._cap_field import CapField
+from germgrain.models._fractional_brownian import FractionalBrownian
+from germgrain.models._gaussian_model import GaussianModel
 from germgrain.spaces import Euclidean, Sphere
 from germgrain.spaces._space import Space, require_space
 
 
 @dataclass(frozen=True)
-class FractionalPoisson(BallModel):
+class FractionalPoisson(PinnedBalls):
     """Balls of every radius, with density r^(2 hurst - dim - 1), less the count at the origin.
 
     Its increments are Skellam. In flat space it needs 0 < hurst < 1/2 and has the covariance of a
@@ -35,15 +36,11 @@ class FractionalPoisson(BallModel):
         )
         _ = self._native
 
-    def mean(self) -> float:
-        return 0.0
-
-    def marginal(self, point: ArrayLike) -> Any:
-        """The Skellam law of the value at a point, from scipy.stats."""
-        distance = self.space._distance(self.space._points("point", point), self.space.origin)
-        if distance.size != 1:
-            raise ValueError(f"point must be one point, got {distance.size}")
-        return self.increment_law(distance.item())
+    def gaussian_limit(self) -> GaussianModel:
+        """The `FractionalBrownian` field, or on a sphere the `CapField`, with the same covariance."""
+        if isinstance(self.space, Sphere):
+            return CapField(self.space, self.hurst, math.sqrt(self.intensity), pinned=True)
+        return FractionalBrownian(self.space, self.hurst, math.sqrt(self.structure_function(1)))
 
     @property
     def _native(self) -> _core.Model:

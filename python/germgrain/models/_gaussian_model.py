@@ -12,11 +12,16 @@ from germgrain import _budget, _checks
 from germgrain._budget import Cost
 from germgrain._checks import Array
 from germgrain._numerics.threads import in_threads, slices
+from germgrain.kernels._gegenbauer import checked_degrees, covariance_to_spectrum
+from germgrain.kernels._hyperbolic_spectra import HyperbolicSpectrum
 from germgrain.models._model import Model
 from germgrain.models._request import Request, thread_count
 from germgrain.models._samplers.choice import choose_sampler
 from germgrain.models._samplers.sampler import Noise, Sampler
 from germgrain.sites._sites import PointArray, Sites, as_sites
+from germgrain.spaces import Hyperbolic, Sphere
+from germgrain.spaces._space import require_space
+from germgrain.spaces._sphere import sphere_area
 
 
 class GaussianModel(Model):
@@ -25,7 +30,7 @@ class GaussianModel(Model):
     Unlike a ball count, a sample depends on the whole set of sites: a window is another sample of
     the same law, not a part of the first. Sampling is exact in law, up to rounding, on a `Grid`, on
     a `LatLonGrid` and at up to 16384 distinct points. A `HealpixGrid` or `DiscGrid` of more than
-    3500 sites is approximated, and `sampling_error` measures by how much. A model keeps the set-up
+    4096 pixels is approximated, and `sampling_error` measures by how much. A model keeps the set-up
     for the last grid that it was sampled on.
     """
 
@@ -49,9 +54,47 @@ class GaussianModel(Model):
         """The largest relative error in E(X(x) - X(y))^2 between sites; 0 where sampling is exact.
 
         On a `HealpixGrid` it is the largest over all distances, and on a `DiscGrid` the largest
-        over 60 pairs of sites, from neighbours to the whole width.
+        over 24 pairs of sites, from neighbours to the whole width.
         """
         return self._prepared(as_sites(self.space, sites), thread_count(None), 0).error()
+
+    def spectrum(self, at: ArrayLike) -> Array:
+        """The spectrum, where it is known.
+
+        In flat space, the density f at angular frequencies of these sizes: the covariance is the
+        integral of f(xi) exp(i xi.h). On a sphere, C_l at these degrees; C_0 is 0 if pinned. In
+        hyperbolic space, the upper density of `spectral_measure()`.
+        """
+        if isinstance(self.space, Sphere):
+            return self._angular_spectrum(checked_degrees(at))[()]
+        frequency = _checks.reals("at", at, 0, 1e100)
+        if not isinstance(self.space, Hyperbolic):
+            return self._flat_spectrum(frequency)[()]
+        upper = self._spectral_measure().upper
+        return np.asarray(upper(frequency) if upper else 0 * frequency)[()]
+
+    def spectral_measure(self) -> HyperbolicSpectrum:
+        """In hyperbolic space, the whole spectrum, from which `SpectralField` makes this field."""
+        require_space(self.space, Hyperbolic)
+        return self._spectral_measure()
+
+    def _angular_spectrum(self, degrees: Array) -> Array:
+        spectrum = -covariance_to_spectrum(self._structure_function, degrees, self.space.dim) / 2
+        if self._is_pinned:
+            return np.where(degrees == 0, 0, spectrum)
+        whole = sphere_area(self.space.dim) * self._radial_covariance(np.zeros(1))[0]
+        return np.asarray(spectrum + whole * (degrees == 0))
+
+    def _flat_spectrum(self, frequency: Array) -> Array:
+        raise ValueError(f"the spectrum of {self} is not known in closed form")
+
+    def _spectral_measure(self) -> HyperbolicSpectrum:
+        raise ValueError(f"the spectrum of {self} is not known in closed form")
+
+    @property
+    def _last_degree(self) -> int | None:
+        """On a sphere, the band limit if there is one."""
+        return None
 
     @property
     def _dtype(self) -> DTypeLike:

@@ -35,7 +35,10 @@ class Moments:
         return True
 
     def covariance(self, x: Array, y: Array) -> Array:
-        return self._radial(self._space._log_overlap, self._space._distance(x, y))
+        return self.radial_covariance(self._space._distance(x, y))
+
+    def radial_covariance(self, distance: Array) -> Array:
+        return self._radial(self._space._log_overlap, distance)
 
     def structure_function(self, distance: Array) -> Array:
         return 2 * self._radial(self._space._log_lune, distance)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from germgrain import _checks, _core
 from germgrain._checks import Array
 from germgrain.models._ball_model import BallModel, checked_intensity
+from germgrain.models._gaussian_model import GaussianModel
 from germgrain.models._laws.choice import WeightLaw, radius_law
 from germgrain.models._laws.law import RadiusLaw
 from germgrain.models._moments import Moments, moments
@@ -67,11 +68,19 @@ class StationaryBalls(BallModel):
             )
 
     def _covariance(self, x: Array, y: Array) -> Array:
-        return self.intensity * self._weight_law.mean_square() * self._moments.covariance(x, y)
+        return self._structure_scale * self._moments.covariance(x, y)
 
     def _structure_function(self, distance: Array) -> Array:
-        scale = self.intensity * self._weight_law.mean_square()
-        return scale * self._moments.structure_function(distance)
+        return self._structure_scale * self._moments.structure_function(distance)
+
+    @property
+    def _structure_scale(self) -> float:
+        return self.intensity * self._weight_law.mean_square()
+
+    def gaussian_limit(self) -> GaussianModel:
+        from germgrain.models._ball_limit import GaussianLimit
+
+        return GaussianLimit(self)
 
 
 @dataclass(frozen=True)

@@ -48,8 +48,9 @@ class DiscGrid(Sites):
         spacing = self._native.spacing()
         return Grid(self.shape, spacing, spacing * (1 - self.n) / 2)
 
-    def _lies_in(self, space: Space) -> bool:
-        return space == Hyperbolic(2)
+    @property
+    def _home(self) -> Space:
+        return Hyperbolic(2)
 
     @property
     def _native(self) -> _core.DiscGrid:

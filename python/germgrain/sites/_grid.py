@@ -95,6 +95,10 @@ class Grid(Sites):
     def _at(self, axis: int, index: Any) -> Any:
         return self._whole_origin[axis] + index * self.spacing[axis]
 
+    @property
+    def _home(self) -> Space:
+        return Euclidean(self.dim)
+
     def _lies_in(self, space: Space) -> bool:
         return isinstance(space, Euclidean | Torus) and space.dim == self.dim
 

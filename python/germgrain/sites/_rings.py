@@ -17,8 +17,9 @@ class RingGrid(Sites):
         _budget.require_bytes(24.0 * math.prod(self.shape))
         return self._native.points().reshape(*self.shape, 3)
 
-    def _lies_in(self, space: Space) -> bool:
-        return space == Sphere(2)
+    @property
+    def _home(self) -> Space:
+        return Sphere(2)
 
     @property
     @abstractmethod

@@ -23,8 +23,13 @@ class Sites(Value, ABC):
     def points(self) -> Array:
         """The sites as an array of shape `(*shape, coordinates)`."""
 
+    @property
     @abstractmethod
-    def _lies_in(self, space: Space) -> bool: ...
+    def _home(self) -> Space:
+        """The space that these sites imply."""
+
+    def _lies_in(self, space: Space) -> bool:
+        return space == self._home
 
     @property
     @abstractmethod
@@ -41,6 +46,7 @@ class PointArray(Sites):
         # On a line, a flat list is that many points, even when it has one entry.
         if space._coordinates == 1 and points.ndim == 1:
             points = points[:, None]
+        self._space = space
         self._rows = np.require(space._points(name, points, reach), requirements=["C", "A"])
 
     @property
@@ -50,8 +56,9 @@ class PointArray(Sites):
     def points(self) -> Array:
         return self._rows
 
-    def _lies_in(self, space: Space) -> bool:
-        return self._rows.shape[-1] == space._coordinates
+    @property
+    def _home(self) -> Space:
+        return self._space
 
     @property
     def _native(self) -> _core.Points:

@@ -103,6 +103,10 @@ class Hyperbolic(Space):
     def _distance(self, x: Array, y: Array) -> Array:
         return np.asarray(2 * np.arcsinh(norm(x - y) / np.sqrt(depth(x) * depth(y))))
 
+    def _offsets(self, centre: Array, points: Array) -> Array:
+        moved = self.translate(points, -centre)
+        return moved * (self._distance(centre, points) / np.maximum(norm(moved), 1e-300))[..., None]
+
     def _log_volume(self, radius: Array) -> Array:
         n = self.dim
         if n > 3:

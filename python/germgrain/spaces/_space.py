@@ -65,6 +65,10 @@ class Space(Value, ABC):
         _checks.real("the length of direction", lengths.min(initial=1), 0)
         return vectors / lengths[..., None]
 
+    def _offsets(self, centre: Array, points: Array) -> Array:
+        """Flat coordinates around `centre`, true in distance and direction from it."""
+        return points - centre
+
     def _distances(self, value: Any) -> Array:
         return _checks.reals("distance", value, 0)
 

@@ -102,6 +102,14 @@ class Sphere(Space):
     def _distance(self, x: Array, y: Array) -> Array:
         return np.asarray(2 * np.arctan2(norm(x - y), norm(x + y)))
 
+    def _offsets(self, centre: Array, points: Array) -> Array:
+        chord = points - centre
+        tangent = chord - centre * (chord * centre).sum(axis=-1, keepdims=True)
+        return (
+            tangent
+            * (self._distance(centre, points) / np.maximum(norm(tangent), 1e-300))[..., None]
+        )
+
     def _radius_kinks(self, distance: Array) -> list[Array]:
         return [distance / 2, 0 * distance + np.pi / 2, np.pi - distance / 2, 0 * distance + np.pi]
 

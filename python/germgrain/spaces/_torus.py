@@ -52,6 +52,9 @@ class Torus(Space):
     def _distance(self, x: Array, y: Array) -> Array:
         return norm(self._shortest(x - y))
 
+    def _offsets(self, centre: Array, points: Array) -> Array:
+        return points - centre - np.rint((points - centre) / self.lengths) * self.lengths
+
     def _image_count(self, reach: float) -> float:
         return math.prod(2 * np.floor(reach / x + 0.5) + 1 for x in self.lengths)
 

@@ -7,8 +7,11 @@ import numpy as np
 
 from germgrain.models._samplers.dense import Dense, require_few
 from germgrain.models._samplers.embedding import Periodic, Stationary
+from germgrain.models._samplers.harmonics import Harmonics
+from germgrain.models._samplers.latitudes import Latitudes
 from germgrain.models._samplers.sampler import Sampler
-from germgrain.sites import Grid, Sites
+from germgrain.models._samplers.sequential import Sequential
+from germgrain.sites import DiscGrid, Grid, HealpixGrid, LatLonGrid, Sites
 from germgrain.sites._sites import PointArray
 from germgrain.spaces import Torus
 
@@ -17,18 +20,31 @@ if TYPE_CHECKING:
 
 FEW_SITES = 64
 """Up to this many, factorising is quicker than any transform."""
+MOST_EXACT_PIXELS = 4096
+"""Up to this many, a grid without an exact transform is factorised."""
 
 
 def choose_sampler(model: "GaussianModel", sites: Sites) -> Sampler:
-    count = math.prod(sites.shape)
+    count, covariance, precision = math.prod(sites.shape), model._covariance, model._precision
+    if isinstance(sites, LatLonGrid):
+        return Latitudes(sites, covariance, precision)
+    if isinstance(sites, HealpixGrid) and count > MOST_EXACT_PIXELS:
+        return Harmonics(
+            sites, model.spectrum, model._structure_function, model._is_pinned, model._last_degree
+        )
+    if isinstance(sites, DiscGrid):
+        if count > MOST_EXACT_PIXELS:
+            return Sequential(sites, covariance, model._structure_function, precision)
+        # Masked pixels stand at the origin, which is a point of the space.
+        points = np.where(sites.mask[..., None], 0, sites.points()).reshape(-1, 2)
+        return Dense(covariance, points, precision, sites.mask.ravel())
     if isinstance(sites, Grid) and count > FEW_SITES and not model._is_pinned:
         if not isinstance(model.space, Torus):
-            return Stationary(sites, model._radial_covariance, model._precision)
+            return Stationary(sites, model._radial_covariance, precision)
         periods = np.divide(model.space.lengths, sites.spacing)
         whole = np.rint(periods)
         if np.allclose(periods, whole, rtol=1e-14, atol=0) and whole.prod() < count**2:
-            return Periodic(sites, model._covariance, [int(n) for n in whole], model._precision)
+            return Periodic(sites, covariance, [int(n) for n in whole], precision)
     if not isinstance(sites, PointArray):
         require_few(count)
-    points = sites.points().reshape(-1, model.space._coordinates)
-    return Dense(model._covariance, points, model._precision)
+    return Dense(covariance, sites.points().reshape(-1, model.space._coordinates), precision)

@@ -28,7 +28,7 @@ def _mirrored(half: Array, axis: int, period: int) -> Array:
     return half.take(np.minimum(index, period - index), axis)
 
 
-def _cosine_transform(values: Array, axis: int, period: int, threads: int) -> Array:
+def cosine_transform(values: Array, axis: int, period: int, threads: int) -> Array:
     if period % 2:
         return scipy.fft.rfft(_mirrored(values, axis, period), axis=axis, workers=threads).real
     half = period // 2
@@ -36,9 +36,16 @@ def _cosine_transform(values: Array, axis: int, period: int, threads: int) -> Ar
         return scipy.fft.dct(values, 1, axis=axis, workers=threads)
     # scipy would transform the whole period. Even and odd frequencies apart take half of that.
     result, backwards, quarter = np.empty(half + 1), values[::-1], half // 2
-    result[::2] = _cosine_transform(values[: quarter + 1] + backwards[: quarter + 1], 0, half, 1)
+    result[::2] = cosine_transform(values[: quarter + 1] + backwards[: quarter + 1], 0, half, 1)
     result[1::2] = scipy.fft.dct(values[:quarter] - backwards[:quarter], 3, overwrite_x=True)
     return result
+
+
+def frequency_copies(period: int) -> Array:
+    """How many frequencies each entry of a real transform stands for."""
+    copies = np.full(period // 2 + 1, 2.0)
+    copies[-1], copies[0] = 1 + period % 2, 1
+    return copies
 
 
 class Circulant:
@@ -48,7 +55,7 @@ class Circulant:
         """`covariance` is even along each axis, and given at the lags 0 to half the period."""
         self.periods, spectrum = tuple(periods), covariance
         for axis, period in enumerate(periods):
-            spectrum = _cosine_transform(spectrum, axis, period, threads)
+            spectrum = cosine_transform(spectrum, axis, period, threads)
         cells = math.prod(periods)
         if spectrum.min() < 0:
             # This bounds the change to any covariance from putting 0 in their place.
@@ -62,14 +69,7 @@ class Circulant:
         for axis, period in enumerate(periods[:-1]):
             spectrum = _mirrored(spectrum, axis, period)
         self.eigenvalues = spectrum
-        self.scales = np.sqrt(spectrum / (cells * self.copies))
-
-    @property
-    def copies(self) -> Array:
-        """How many frequencies each entry along the last axis stands for."""
-        copies = np.full(self.periods[-1] // 2 + 1, 2.0)
-        copies[0], copies[-1] = 1, 1 + (self.periods[-1] % 2 and len(copies) > 1)
-        return copies
+        self.scales = np.sqrt(spectrum / (cells * frequency_copies(periods[-1])))
 
     def synthesise(self, waves: Array, shape: Sequence[int], threads: int) -> Array:
         """The first `shape` sites of the fields with these waves, which it overwrites."""

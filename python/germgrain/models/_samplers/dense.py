@@ -39,8 +39,11 @@ class Dense(Sampler):
 
     batch, is_serial = 256, True
 
-    def __init__(self, covariance: Covariance, points: Array, precision: float) -> None:
-        self._covariance, self._precision = covariance, precision
+    def __init__(
+        self, covariance: Covariance, points: Array, precision: float, blank: Array | None = None
+    ) -> None:
+        """The points that are `blank` get 0."""
+        self._covariance, self._precision, self._blank = covariance, precision, blank
         self._points, self._rows = np.unique(points + 0.0, axis=0, return_inverse=True)
         require_few(len(self._points))
         self.bytes = 32.0 * len(self._points) ** 2 + 8.0 * self.batch * len(points)
@@ -57,14 +60,26 @@ class Dense(Sampler):
             rest = slice(part.start, None)
             block = self._covariance(points[part, None], points[rest])
             matrix[rest, part] = (block / deviation[part, None] / deviation[rest]).T
-        tolerance = max(4e-16 * (count + 10), 10 * self._precision)
-        self._factor = factor(matrix, tolerance) if count else matrix
+        self._factor = factor(matrix, rounding(count, self._precision)) if count else matrix
         self._factor *= deviation[:, None]
 
     def draw(self, noise: Noise, out: Array) -> None:
         values = np.zeros((noise.count, len(self._points)))
         values[:, self._live] = noise.normals(0, self._factor.shape[1]) @ self._factor.T
         out[...] = values[:, self._rows.ravel()]
+        if self._blank is not None:
+            out[:, self._blank] = 0
+
+    def variance_of(self, weights: Array) -> Array:
+        """For each column, that of the sum of the values with these weights."""
+        merged = np.zeros((len(self._points), weights.shape[1]))
+        np.add.at(merged, self._rows.ravel(), weights)
+        return ((self._factor.T @ merged[self._live]) ** 2).sum(axis=0)
+
+
+def rounding(count: int, precision: float) -> float:
+    """The share of a variance below which a factor cannot tell it from 0."""
+    return max(4e-16 * (count + 10), 10 * precision)
 
 
 def require_few(count: float) -> None:

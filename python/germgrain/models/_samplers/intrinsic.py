@@ -9,7 +9,7 @@ import scipy
 
 from germgrain._checks import Array
 from germgrain._numerics.piecewise import Radial
-from germgrain.models._samplers.circulant import Circulant, NotPositiveError
+from germgrain.models._samplers.circulant import Circulant, NotPositiveError, frequency_copies
 from germgrain.models._samplers.embedding import Embedding, lengths
 from germgrain.models._samplers.sampler import Noise
 from germgrain.sites import Grid
@@ -67,7 +67,7 @@ class Intrinsic(Embedding):
         self._phases = np.where(positive, transform, 0) / np.where(
             positive, circulant.eigenvalues, 1
         )
-        self._phases *= circulant.copies
+        self._phases *= frequency_copies(periods[-1])
         variance = float(covariance(np.zeros(1))[0])
         self._rest = variance - float(np.sum(np.abs(self._phases * circulant.scales) ** 2))
         if self._rest < -1e-11 * variance:

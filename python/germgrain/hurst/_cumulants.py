@@ -1,0 +1,140 @@
+"""What the fourth cumulant tells, and the covariance cannot: Poisson or Gaussian, and how dense."""
+
+import json
+import math
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from germgrain import _checks
+from germgrain._checks import Array
+from germgrain.hurst import _theory
+from germgrain.hurst._data import Data, directions, one_sample
+from germgrain.hurst._variations import Regression, Settings, scatter_variance, student_factor
+from germgrain.kernels import increment_constant
+from germgrain.models._request import thread_count
+
+
+@dataclass(frozen=True)
+class PoissonTest:
+    """A small `pvalue` rejects a Gaussian field in favour of one with jumps."""
+
+    kurtosis: float
+    """The excess kurtosis of second differences: 0 for a Gaussian field."""
+    stderr: float
+    """Its standard deviation for a Gaussian field."""
+    pvalue: float
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+
+@dataclass(frozen=True)
+class Intensity:
+    """The data are `amplitude` times a fractional Poisson field of this intensity and exponent."""
+
+    intensity: float
+    stderr: float
+    amplitude: float
+    hurst: float
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+
+def _unit_sums(data: Data, order: int) -> Array:
+    """For each block, along the longest axis."""
+    step = directions(data.shape, int(np.argmax(data.shape)), 0)
+    return data.sums(step, order)[:, 0]
+
+
+def poisson_test(data: ArrayLike, *, kind: str, threads: int | None = None) -> PoissonTest:
+    """Tests a fractional Gaussian series or field against a Poisson one.
+
+    The null law of the kurtosis is that of Anscombe and Glynn, at the number of independent values
+    that would give its variance. It has power where a step crosses fewer than about sqrt(n) / 20
+    ball boundaries; a denser Poisson field is Gaussian for practical purposes.
+    """
+    sample = one_sample(data, kind, thread_count(threads))
+    fit = Regression(sample, 2, Settings(), weighted=True)
+    count, squares, fourths = _unit_sums(sample, 2).sum(axis=0)
+    kurtosis = float(fourths * count / squares**2 - 3)
+    n = count / _fourth_power_sum(sample.shape, fit.working_hurst)
+    if n < 20:
+        raise ValueError(f"data are too short: the test needs 20 independent steps, got {n:.0f}")
+    stderr = math.sqrt(24 * n * (n - 2) * (n - 3) / ((n + 1) ** 2 * (n + 3) * (n + 5)))
+    skew = (
+        6
+        * (n * n - 5 * n + 2)
+        / ((n + 7) * (n + 9))
+        * math.sqrt(6 * (n + 3) * (n + 5) / (n * (n - 2) * (n - 3)))
+    )
+    law = scipy.stats.invgamma(3 + (8 + 4 * math.sqrt(4 + skew**2)) / skew**2)
+    return PoissonTest(
+        kurtosis, stderr, float(law.sf(law.mean() + law.std() * (kurtosis + 6 / (n + 1)) / stderr))
+    )
+
+
+def _fourth_power_sum(shape: tuple[int, ...], hurst: float) -> float:
+    """Of the correlations between second differences along the longest axis."""
+    *across, along = (np.arange(-min(n - 1, 6), min(n, 7)) for n in sorted(shape)[-3:])
+    squares = sum(axis**2 for axis in np.meshgrid(*across, [0.0]))
+    cross = sum(
+        tap * (squares + (along + k) ** 2) ** hurst for k, tap in enumerate([1, -4, 6, -4, 1], -2)
+    )
+    return float(np.sum((cross / 2 / _theory.autocovariance(hurst, 2, 1.0)) ** 4))
+
+
+def poisson_intensity(
+    data: ArrayLike,
+    *,
+    kind: str,
+    spacing: float = 1.0,
+    hurst: float | None = None,
+    amplitude: float | None = None,
+    threads: int | None = None,
+) -> Intensity:
+    """The intensity of a fractional Poisson field, from the cumulants of its steps.
+
+    Without `amplitude` it uses the second and fourth, and refuses a field too dense for the fourth
+    to show; give `amplitude=1` for plain counts. Without `hurst` that is estimated, and its error,
+    which grows with |log spacing|, is part of the standard error.
+    """
+    sample, spacing = (
+        one_sample(data, kind, thread_count(threads)),
+        _checks.length("spacing", spacing),
+    )
+    fit, hurst_error = Regression(sample, 2, Settings(), weighted=True), 0.0
+    if hurst is None:
+        hurst, hurst_error = _checks.real("the estimated hurst", fit.hurst, 0, 0.5), fit.stderr
+    hurst, dim = _checks.real("hurst", hurst, 0, 0.5), len(sample.shape)
+    blocks = _unit_sums(sample, 1)
+    count, second, fourth = blocks.sum(axis=0) / [1, *[blocks[:, 0].sum()] * 2]
+    shares, cumulant = blocks[:, 0] / count, fourth - 3 * second**2
+    moves = blocks[:, 1:] / count - np.outer(shares, [second, fourth])
+    if amplitude is None:
+        if cumulant < 3 * second**2 * math.sqrt(24 / count):
+            raise ValueError(
+                f"the excess kurtosis of the steps must be clearly positive, got"
+                f" {cumulant / second**2:.3g} from {count:.0f}: the field is Gaussian or too dense;"
+                " give amplitude if it is known"
+            )
+        jumps, amplitude = second**2 / cumulant, math.sqrt(cumulant / second) * sample.unit
+        gradient = [2 / second + 6 * second / cumulant, -1 / cumulant]
+    else:
+        amplitude = _checks.length("amplitude", amplitude)
+        jumps, gradient = second * (sample.unit / amplitude) ** 2, [1 / second, 0]
+
+    def log_unit(h: float) -> float:
+        return math.log(increment_constant(h, dim)) + 2 * h * math.log(spacing)
+
+    step = min(hurst, 0.5 - hurst) / 100
+    slope = (log_unit(hurst + step) - log_unit(hurst - step)) / (2 * step)
+    variance = scatter_variance(moves @ gradient, shares) * student_factor(shares)
+    variance += fit.shared_boundaries(hurst) / jumps
+    intensity = float(jumps / math.exp(log_unit(hurst)))
+    return Intensity(
+        intensity, intensity * math.sqrt(variance + (slope * hurst_error) ** 2), amplitude, hurst
+    )

@@ -1,0 +1,208 @@
+"""The entry point, and the choice of method."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from germgrain import _checks
+from germgrain.hurst import _spectral, _variations
+from germgrain.hurst._classical import classical
+from germgrain.hurst._data import KINDS, Data, as_doubles, checked_lags
+from germgrain.hurst._result import NOT_ONE_LAW, Estimate, HurstWarning, remarked, stack
+from germgrain.hurst._scattered import scattered
+from germgrain.hurst._variations import Settings
+from germgrain.models._request import thread_count
+from germgrain.sites import Grid, Sites
+from germgrain.sites._sites import as_sites
+from germgrain.spaces import Euclidean, Space
+from germgrain.spaces._space import require_space
+
+_FILTERS = {"order", "lags", "direction"}
+METHODS = {
+    "auto": _FILTERS,
+    "variations": _FILTERS,
+    "ratio": _FILTERS,
+    "whittle": set(),
+    "local-whittle": {"bandwidth"},
+    "dfa": {"lags"},
+    "rs": {"lags"},
+}
+"""Each method, and the options that it takes."""
+
+
+def estimate(
+    data: ArrayLike,
+    *,
+    kind: str,
+    method: str = "auto",
+    order: int | None = None,
+    lags: Any = None,
+    direction: int | tuple[int, ...] | None = None,
+    bandwidth: int | None = None,
+    sites: Sites | ArrayLike | None = None,
+    space: Space | None = None,
+    threads: int | None = None,
+) -> Estimate:
+    """The Hurst exponent of the data, with its standard error.
+
+    What the result lists under `warnings` is also issued as a `HurstWarning`.
+
+    Parameters
+    ----------
+    data
+        An array. NaN and masked cells are left out by "variations" and "ratio", and refused by
+        the other methods.
+    kind
+        "path" (like Brownian motion) or "noise" (like its steps; the mean is taken off), both
+        along the last axis, with the leading axes a batch; or "field", the whole array.
+    method
+        "variations": mean squared differences at several lags, by generalised least squares.
+        "ratio": the same at two lags (Biermé, Demichel and Estrade). "whittle": the spectrum of
+        fractional Gaussian noise. "local-whittle": a power law at the lowest frequencies. "dfa"
+        and "rs": biased, for comparison only. "auto": "whittle" for a complete series that looks
+        like fractional Gaussian noise or its sum, otherwise "variations".
+    order
+        Of the differences, 1 to 8. It must exceed H, and cancels trends of lower degree. By
+        default 2, raised where needed; for "ratio", 1.
+    lags
+        In steps of the array. For "dfa" and "rs", the window sizes.
+    direction
+        In a field: an axis, or a step such as (1, 1). By default all axes, with one exponent.
+    bandwidth
+        The number of frequencies for "local-whittle"; by default n^0.65.
+    sites
+        Where the values are, unless on a square lattice: any grid, or an array of points.
+    space
+        That of an array of points; by default flat.
+    threads
+        By default OpenMP's number. It never changes the result.
+    """
+    _checks.one_of("kind", kind, KINDS)
+    _checks.one_of("method", method, METHODS)
+    options = {"order": order, "lags": lags, "direction": direction, "bandwidth": bandwidth}
+    for name, value in options.items():
+        if value is not None and name not in METHODS[method]:
+            takers = ", ".join(repr(other) for other in METHODS if name in METHODS[other])
+            raise ValueError(f"{name} is for the methods {takers}, got it with {method!r}")
+    settings = Settings(
+        None if order is None else _checks.integer("order", order, 1, 8),
+        None if lags is None else checked_lags(lags, 2),
+        direction,
+        tuple(x / min(sites.spacing) for x in sites.spacing) if isinstance(sites, Grid) else None,
+    )
+    values, team = as_doubles(data), thread_count(threads)
+    if isinstance(sites, Grid):
+        _require_shape(values.shape if kind == "field" else values.shape[-1:], sites)
+    if space is not None or not (sites is None or isinstance(sites, Grid)):
+        result = _at_sites(values, kind, method, settings, sites, space, team)
+    elif kind == "field" or values.ndim == 1:
+        result = _regular(Data(values, kind, team), method, settings, bandwidth)
+    else:
+        result = stack(
+            [
+                _in_batch(values, at, kind, team, method, settings, bandwidth)
+                for at in np.ndindex(values.shape[:-1])
+            ],
+            values.shape[:-1],
+        )
+    for text in result.warnings:
+        warnings.warn(text, HurstWarning, stacklevel=2)
+    return result
+
+
+def _require_shape(shape: tuple[int, ...], sites: Sites) -> None:
+    if shape != sites.shape:
+        raise ValueError(f"data must have the shape {sites.shape} of the sites, got {shape}")
+
+
+def _in_batch(values: Any, at: tuple[int, ...], kind: str, threads: int, *options: Any) -> Estimate:
+    try:
+        return _regular(Data(values[at], kind, threads), *options)
+    except ValueError as error:
+        raise ValueError(
+            f"{error} (in series {list(at)} along the last axis of {values.shape})"
+        ) from None
+
+
+def _at_sites(
+    values: Any, kind: str, method: str, settings: Settings, sites: Any, space: Any, threads: int
+) -> Estimate:
+    if sites is None:
+        raise ValueError(f"sites must be given with space={_checks.shown(space)}, got None")
+    _checks.one_of("kind, at irregular sites,", kind, ("field", "path"))
+    _checks.one_of("method, at irregular sites,", method, ("auto", "variations"))
+    if settings.lags is not None or settings.direction is not None:
+        raise ValueError("lags and direction must be None at irregular sites, which have no steps")
+    if space is None:
+        coordinates = (
+            () if isinstance(sites, Sites) else _checks.numeric("sites", sites).shape[values.ndim :]
+        )
+        space = (
+            sites._home
+            if isinstance(sites, Sites)
+            else Euclidean(coordinates[-1] if coordinates else 1)
+        )
+    require_space(space)
+    where = as_sites(space, sites)
+    _require_shape(values.shape, where)
+    data = Data(np.ma.filled(where._finish(values), np.nan).ravel(), "field", threads)
+    result = scattered(data, space, where.points().reshape(values.size, -1), settings.order or 2)
+    return remarked(result, ["auto: the sites are irregular"] if method == "auto" else [])
+
+
+def _regular(data: Data, method: str, settings: Settings, bandwidth: int | None) -> Estimate:
+    if method == "auto":
+        fit = _variations.filtered(data, settings)
+        result = _automatic(data, settings, fit)
+    elif method in ("variations", "ratio"):
+        fit = (_variations.ratio if method == "ratio" else _variations.filtered)(data, settings)
+        result = fit.result(method)
+    else:
+        if method == "whittle":
+            result = _spectral.whittle(data)
+        elif method == "local-whittle":
+            result = _spectral.local_whittle(data, bandwidth)
+        else:
+            result = classical(data, method, settings.lags)
+        fit = _variations.Regression(data, 2, Settings(), weighted=True)
+        result = remarked(
+            result, warnings=[] if fit.fits or method == "local-whittle" else [NOT_ONE_LAW]
+        )
+    return remarked(
+        result, warnings=_other_kind(data, max(result.hurst, fit.hurst - 2 * fit.stderr), fit)
+    )
+
+
+def _automatic(data: Data, settings: Settings, fit: _variations.Regression) -> Estimate:
+    reasons = {
+        "the data are a field": len(data.shape) > 1,
+        "order, lags or direction were given": any(
+            x is not None for x in (settings.order, settings.lags, settings.direction)
+        ),
+        "some values are missing": not data.is_complete,
+        "the series is short": data.count < 32,
+        "the steps have heavy tails": fit.is_heavy,
+        "H is not well inside (0, 1), or there is a trend": not 0.075 < fit.hurst < 0.98
+        or fit.order > 2,
+    }
+    reason = next((text for text, holds in reasons.items() if holds), None)
+    if reason is None:
+        result = _spectral.whittle(data)
+        if abs(result.hurst - fit.hurst) < 3.5 * fit.stderr and not result.warnings:
+            note = "auto: the series is complete and looks Gaussian"
+            return remarked(result, [note], [] if fit.fits else [NOT_ONE_LAW])
+        reason = "Whittle's estimate disagrees, as it does under a trend"
+    return remarked(fit.result("variations"), [f"auto: {reason}"])
+
+
+def _other_kind(data: Data, hurst: float, fit: _variations.Regression) -> list[str]:
+    if data.kind == "noise":
+        return (
+            ["H is 1 or more, so this is no stationary noise: is it a path?"] if hurst >= 1 else []
+        )
+    if not fit.levels_off:
+        return []
+    advice = ": is it a noise?" if data.kind == "path" else ""
+    return [f"the differences stop growing with the lag, as those of stationary data do{advice}"]
