@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from bench import curved, flat, scaling  # noqa: F401
+from bench import accuracy, curved, estimators, flat, gaussian, scaling  # noqa: F401
 from bench.harness import ROWS, Figure
 from germgrain import _core
 
@@ -14,9 +14,11 @@ _SETS = ["portable", "avx2", "avx512"]
 
 
 def _line(name: str, figure: Figure) -> str:
-    target = "" if figure.met is None else f"≥ {figure.at_least}"
-    target = target if figure.at_most is None else f"≤ {figure.at_most}"
-    times = ", ".join(f"{who} {1000 * t:.3g}" for who, t in (figure.seconds or {}).items())
+    limits = {"≥": figure.at_least, "≤": figure.at_most}
+    target = ", ".join(f"{sign} {limit}" for sign, limit in limits.items() if limit is not None)
+    times = ", ".join(
+        f"{who} {1000 * t:.{1 if t < 0.1 else 0}f}" for who, t in (figure.seconds or {}).items()
+    )
     verdict = {True: "met", False: "missed", None: ""}[figure.met]
     cells = [name, figure.what, f"{figure.value:.3g} {figure.unit}", target, verdict, times]
     return f"| {' | '.join(cells)} |"

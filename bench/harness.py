@@ -25,9 +25,9 @@ class Figure:
 
     @property
     def met(self) -> bool | None:
-        if self.at_least is not None:
-            return self.value >= self.at_least
-        return None if self.at_most is None else self.value <= self.at_most
+        if self.at_least is None and self.at_most is None:
+            return None
+        return bool((self.at_least or -np.inf) <= self.value <= (self.at_most or np.inf))
 
 
 Row = Callable[[], Iterator[Figure]]

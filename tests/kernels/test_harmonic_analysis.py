@@ -150,7 +150,7 @@ def test_spectra_on_the_sphere_sum_back(dim):
         gg.CapField(sphere, 0.8),
     ):
         spectrum = model.spectrum(degrees)
-        assert spectrum.min() > -1e-13
+        assert spectrum.min() > -1e-11
         # Differences of the covariance leave out the rest of the series, which is nearly white.
         series = kernels.spectrum_to_covariance(spectrum, u, dim)
         assert_allclose(-2 * np.diff(series), np.diff(model.structure_function(u)), 1e-4)

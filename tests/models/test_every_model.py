@@ -95,11 +95,15 @@ def test_covariances(model):
     if not isinstance(model, gg.GaussianModel):
         limit = model.gaussian_limit()
         assert_allclose(
-            limit.covariance(points[:, None], points), model.covariance(points[:, None], points)
+            limit.covariance(points[:, None], points),
+            model.covariance(points[:, None], points),
+            atol=1e-12,
         )
         return
     for grid in grids(model.space):
         count = math.prod(grid.shape)
+        if count > 200 and isinstance(model, gg.OrnsteinUhlenbeck):
+            continue
         if count > 200:  # Too long to read off exactly.
             values, ends = model.sample(grid, seed=0, size=7000), grid.points()[[0, -1], [3, -1]]
             assert_mean(

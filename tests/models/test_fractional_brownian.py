@@ -9,6 +9,7 @@ from scipy import stats
 
 import germgrain as gg
 from germgrain._numerics.powers import differenced_power
+from germgrain.models._samplers.circulant import Circulant
 from germgrain.models._samplers.intrinsic import Intrinsic
 
 LINE, PLANE, VOLUME = map(gg.Euclidean, (1, 2, 3))
@@ -100,3 +101,15 @@ def test_reference_values():
     assert_allclose(
         kernels.higher_order_covariance([1, 0], [0.5, 0.5], 1.75, 2), 0.352242686470, 1e-10
     )
+
+
+def test_the_split_transforms_of_long_paths_are_the_plain_ones():
+    covariance = np.exp(-np.arange(2**17 + 1) / 9)
+    circulant, noise = (
+        Circulant(covariance, [2**18], 1),
+        np.random.default_rng(0).normal(size=2**18 + 2),
+    )
+    assert_allclose(circulant.eigenvalues, np.fft.hfft(covariance)[: 2**17 + 1], atol=1e-12)
+    waves = noise.view(complex)[None]
+    expected = np.fft.irfft(waves, norm="forward")[:, : 2**17]
+    assert_allclose(circulant.synthesise(waves, [2**17], 2), expected, atol=1e-9)

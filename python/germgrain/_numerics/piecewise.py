@@ -52,7 +52,10 @@ def monomials(coefficients: Array, domain: tuple[float, float]) -> Array:
 def tabulate(
     f: Radial, low: float, high: float, kinks: Iterable[float] = (), precision: float = 1e-11
 ) -> Radial:
-    """`f` at 0 and on [low, high], to a relative `precision` or to 1e-4 of it times its largest."""
+    """`f` at 0 and on [low, high], to a relative `precision` or to 1e-4 of it times its largest.
+
+    Where halving does not help, because `f` itself is noisier, the table follows it to 1e-6 or better.
+    """
     octaves = 2.0 ** np.arange(np.ceil(np.log2(low)), np.log2(high))
     edges = np.unique(np.clip([low * (1 - 1e-9), high, *octaves, *kinks], low * (1 - 1e-9), high))
     at_zero, at_edges = f(np.zeros(1))[0], np.abs(f(edges))
@@ -61,7 +64,8 @@ def tabulate(
 
     def accept(start: Array, stop: Array, values: Array, error: Array) -> Array:
         floor = allowance[np.searchsorted(edges, stop).clip(0, len(edges) - 1)]
-        close = error <= precision * np.abs(values).max(axis=1) + floor
+        slack = min(max(len(start) / (len(edges) + 50), 1) ** 4, 1e-6 / precision)
+        close = error <= slack * (precision * np.abs(values).max(axis=1) + floor)
         return close | (stop - start < 1e-9 * stop)
 
     knots, pieces = fit(f, edges, 12, accept)

@@ -15,7 +15,9 @@ def difference_taps(order: int) -> list[int]:
 def differenced_power(order: int, power: float, x: Array) -> Array:
     """The central difference of |x|^power with unit step, at few points near 0 and any far ones."""
     size = np.maximum(np.abs(x), 4 * order)
-    result = _series(order, power, size, 3)
+    # Pieces that fit the cache are twice as quick.
+    pieces = np.array_split(size, len(size) // 2**15 + 1)
+    result = np.concatenate([_series(order, power, piece, 3) for piece in pieces])
     middle = np.flatnonzero(size < 500 * order)
     result[middle] = _series(order, power, size[middle], 12)
     if order % 2:

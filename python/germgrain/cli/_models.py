@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import click
 
 from germgrain import models
-from germgrain.cli._types import LAW, NUMBER
-from germgrain.spaces import Space
+from germgrain.cli._types import LAW, NUMBER, NUMBERS, PAIRS
+from germgrain.kernels._hyperbolic_spectra import HyperbolicSpectrum
+from germgrain.spaces import Hyperbolic, Space
+from germgrain.spaces._space import require_space
 
 
 class Entry(NamedTuple):
@@ -43,7 +45,28 @@ def _random_balls(
     return models.RandomBalls(space, radii, **given)
 
 
+def _spectral_field(space: Space, spectrum: Any = None, **atoms: Any) -> models.Model:
+    if (spectrum is None) == (not atoms):
+        raise click.UsageError("give --spectrum on the sphere, or --upper and --lower atoms")
+    if spectrum is None:
+        require_space(space, Hyperbolic)
+        upper = [(complex((space.dim - 1) / 2, at), mass) for at, mass in atoms.get("upper", ())]
+        spectrum = HyperbolicSpectrum(atoms=[*upper, *atoms.get("lower", ())])
+    return models.SpectralField(space, spectrum)
+
+
+def _bernstein_field(space: Space, base: str = "levy", **given: Any) -> models.Model:
+    return models.BernsteinField(space, _BASES[base](space), **given)
+
+
+_BASES: dict[str, Callable[[Space], models.Model]] = {
+    "levy": lambda space: models.FractionalBrownian(space, 0.5),
+    "quadratic": models.QuadraticField,
+    "horocycle": models.HorocycleField,
+}
+_DISC = "--space hyperbolic --shape 60x60 --disc-radius 3 -o disc.png"
 _INTENSITY = _optional("--intensity", "The factor on the density of balls.  [default: 1]")
+_SCALE = _optional("--scale", "The factor on the field.  [default: 1]")
 _HURST = _needed("--hurst", "The Hurst index H.")
 
 MODELS = [
@@ -83,5 +106,87 @@ MODELS = [
         models.FractionalPoisson,
         [_HURST, _INTENSITY],
         "--hurst 0.25 --intensity 50 --shape 512x512 --spacing 1/512 -o field.png",
+    ),
+    Entry(
+        "random-hyperplanes",
+        "Poisson half-spaces or hemispheres, pinned to 0 at the origin.",
+        models.RandomHyperplanes,
+        [_INTENSITY],
+        "--intensity 20 --space sphere --shape 180x360 -o map.png",
+    ),
+    Entry(
+        "random-horoballs",
+        "Poisson horoballs in the hyperbolic plane.",
+        models.RandomHoroballs,
+        [_INTENSITY],
+        f"--intensity 5 {_DISC}",
+    ),
+    Entry(
+        "fractional-brownian",
+        "The pinned Gaussian field with variance distance^(2H).",
+        models.FractionalBrownian,
+        [_HURST, _SCALE],
+        "--hurst 0.3 --shape 512x512 --spacing 1/512 -o field.png",
+    ),
+    Entry(
+        "ornstein-uhlenbeck",
+        "The Gaussian field with covariance exp(-rate distance^alpha).",
+        models.OrnsteinUhlenbeck,
+        [
+            _needed("--rate", "One over the correlation length."),
+            _optional("--alpha", "[default: 1]"),
+            _SCALE,
+        ],
+        "--rate 3 --nside 32 -o map.npy",
+    ),
+    Entry(
+        "cap-field",
+        "The Gaussian limit W_H of power-law caps on the sphere.",
+        models.CapField,
+        [_HURST, _SCALE],
+        "--hurst 0.25 --space sphere --shape 45x90 -o map.png",
+    ),
+    Entry(
+        "horocycle-field",
+        "White noise over the horoballs that contain a point.",
+        models.HorocycleField,
+        [_SCALE],
+        _DISC,
+    ),
+    Entry(
+        "geodesic-field",
+        "Smoothed white noise on geodesics.",
+        models.GeodesicField,
+        [_needed("--beta", "The weight is cosh(distance)^(-2 beta)."), _SCALE],
+        f"--beta 1 {_DISC}",
+    ),
+    Entry(
+        "quadratic-field",
+        "The smooth pinned field of the hyperbolic plane.",
+        models.QuadraticField,
+        [_SCALE],
+        _DISC,
+    ),
+    Entry(
+        "spectral-field",
+        "The Gaussian field with a given spectrum.",
+        _spectral_field,
+        [
+            _optional("--spectrum", "On the sphere: C_0,C_1,...", NUMBERS),
+            _optional("--upper", "Hyperbolic atoms LAMBDA:MASS,...", PAIRS),
+            _optional("--lower", "Hyperbolic atoms S:MASS,...", PAIRS),
+        ],
+        f"--upper 4:1 --lower 0.25:0.5 {_DISC}",
+    ),
+    Entry(
+        "bernstein-field",
+        "A Bernstein function of another field's structure function.",
+        _bernstein_field,
+        [
+            _optional("--base", "[default: levy]", click.Choice(list(_BASES))),
+            _optional("--linear", "The factor on that structure function u."),
+            _optional("--atoms", "Terms MASS (1 - exp(-RATE u)), as RATE:MASS,...", PAIRS),
+        ],
+        f"--linear 0.1 --atoms 2:1 {_DISC}",
     ),
 ]

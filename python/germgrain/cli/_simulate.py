@@ -14,12 +14,16 @@ from germgrain._io import writers
 from germgrain.cli._models import MODELS, Entry
 from germgrain.cli._places import PLACE_OPTIONS, take_place
 from germgrain.cli._types import NUMBER
+from germgrain.models._ball_model import BallModel
 
 _DTYPES = ["bool", "int8", "int16", "int32", "int64", "uint8", "uint16", "uint32", "uint64"]
 
 _RUN_OPTIONS = [
     click.Option(
         ["-o", "--output"], type=Path, metavar="FILE", required=True, help=".npy or .png."
+    ),
+    click.Option(
+        ["--gaussian-limit"], is_flag=True, help="Draw the Gaussian field of equal covariance."
     ),
     click.Option(["--force"], is_flag=True, help="Overwrite the output if it exists."),
     click.Option(["--seed"], type=int, help="By default a fresh one, which is printed."),
@@ -41,6 +45,7 @@ def _run(
     entry: Entry,
     *,
     output: Path,
+    gaussian_limit: bool,
     force: bool,
     seed: int | None,
     size: int | None,
@@ -55,6 +60,8 @@ def _run(
     model = entry.build(
         space, **{key: value for key, value in options.items() if value is not None}
     )
+    if gaussian_limit and isinstance(model, BallModel):
+        model = model.gaussian_limit()
     writers.require_savable(output, sites.shape if size is None else (size, *sites.shape), force)
     # 53 bits survive every JSON reader.
     seed = secrets.randbits(53) if seed is None else seed

@@ -33,6 +33,11 @@ def _each(parse: Callable[[str], Any]) -> Callable[[str], tuple[Any, ...]]:
     return lambda text: tuple(map(parse, re.split("[xX,]", text)))
 
 
+def _pair(text: str) -> tuple[float, float]:
+    first, second = map(_number, text.split(":"))
+    return first, second
+
+
 def _law(text: str) -> Any:
     """A number, or a call of a scipy.stats family on literals. Nothing is evaluated."""
     if "(" not in text:
@@ -51,4 +56,5 @@ NUMBER = _Parsed("number", "a number such as 0.25 or 1/4096", _number)
 NUMBERS = _Parsed("numbers", "a number, or one for each axis, such as 1/64,0.5", _each(_number))
 SHAPE = _Parsed("shape", "whole numbers such as 2048x2048", _each(int))
 INTEGERS = _Parsed("integers", "whole numbers such as 1,2,4", _each(int))
+PAIRS = _Parsed("pairs", "pairs of numbers such as 2:1,5:0.5", _each(_pair))
 LAW = _Parsed("law", "a number or a scipy.stats law such as 'lognorm(0.5, scale=2)'", _law)

@@ -72,6 +72,8 @@ def gaussian_part(
 
 def _tail(terms: Array, reach: int, shape: Sequence[int], power: float) -> float:
     """Continues the outermost shell of shifts as a power law."""
+    if power + terms.ndim < -3:
+        return 0.0
     open_axes = [k for k, count in enumerate(terms.shape) if count == 2 * reach + 1]
     if not open_axes or (far := min(shape[k] for k in open_axes) / reach) < 1.1:
         return 0.0

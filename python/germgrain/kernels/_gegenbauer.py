@@ -34,7 +34,7 @@ def checked_spectrum(spectrum: ArrayLike) -> Array:
 
 
 def deficits(last: int, dim: int, angle: Array) -> Iterator[Array]:
-    """1 - P_l(cos angle) for l = 0 to `last`. Stepping the differences keeps small angles accurate."""
+    """1 - P_l(cos angle) for l = 0 to `last`. Differences keep small angles accurate."""
     versine, value, step = 2 * np.sin(angle / 2) ** 2, np.zeros_like(angle), np.zeros_like(angle)
     for degree in range(last + 1):
         yield value

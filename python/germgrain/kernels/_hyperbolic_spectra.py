@@ -132,7 +132,7 @@ class Integrals:
             return np.zeros(distance.shape)
         least = 1e-9 * distance.min(where=distance > 0, initial=1)
         smooth = self._of_densities if self._upper or len(self._places) else None
-        table = smooth and piecewise.tabulate(smooth, least, distance.max())
+        table = smooth and piecewise.tabulate(smooth, least, distance.max(), (), 1e-10)
         growth, (index, masses) = self._dim - 1, self._atoms.T
 
         def profile(t: Array, _: Array) -> Array:
@@ -145,7 +145,7 @@ class Integrals:
         return np.where(distance > 0, values, 0)
 
     def _of_densities(self, t: Array) -> Array:
-        """The integral of (cosh(q t) - cosh((s - q) t)) e^(-q t), in terms that are all positive."""
+        """The integral of (cosh(q t) - cosh((s - q) t)) e^(-q t), in positive terms."""
         q, times = (self._dim - 1) / 2, t[..., None]
         total = (
             np.expm1(-self._places * times)

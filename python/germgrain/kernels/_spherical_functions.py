@@ -123,7 +123,7 @@ def white_noise_spectrum(frequency: ArrayLike, dim: int) -> Array:
 def radial_fourier(
     f: Callable[[Array], Array], frequency: ArrayLike, dim: int, r_max: float
 ) -> Array:
-    """The integral of f omega over a ball, for a smooth function of the distance that takes arrays."""
+    """The integral of f omega over a ball. `f` takes distances in arrays, and is smooth."""
     r_max = _checks.real("r_max", r_max, 0, 300 / half_growth(dim), "(]")
     frequencies = _checks.reals("frequency", frequency, 0, _MOST_PHASE / r_max)
     t, weights = graded_rule(r_max, frequencies.max(initial=0) + 20)

@@ -49,7 +49,8 @@ class RandomHyperplanes(PinnedBalls):
 class RandomHoroballs(BallModel):
     """The number of Poisson horoballs over a point of hyperbolic space, `intensity` on average.
 
-    It is exact in law. The cost follows the volume of the ball about the origin that holds the sites.
+    It is exact in law. Its cost follows the volume of the ball about the origin that holds the
+    sites.
     """
 
     space: Space

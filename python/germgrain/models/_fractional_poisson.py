@@ -37,7 +37,7 @@ class FractionalPoisson(PinnedBalls):
         _ = self._native
 
     def gaussian_limit(self) -> GaussianModel:
-        """The `FractionalBrownian` field, or on a sphere the `CapField`, with the same covariance."""
+        """The `FractionalBrownian` field, or on a sphere the `CapField`, of equal covariance."""
         if isinstance(self.space, Sphere):
             return CapField(self.space, self.hurst, math.sqrt(self.intensity), pinned=True)
         return FractionalBrownian(self.space, self.hurst, math.sqrt(self.structure_function(1)))

@@ -42,7 +42,7 @@ class QuadraticField(_HyperbolicField):
 
 @dataclass(frozen=True)
 class HorocycleField(_HyperbolicField):
-    """White noise over the horoballs that contain a point. It is stationary, of variance scale^2."""
+    """White noise over the horoballs that contain a point: stationary, of variance scale^2."""
 
     space: Space
     scale: float = 1.0

@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from germgrain._checks import Array
+from germgrain._numerics.threads import in_threads
 
 
 class NotPositiveError(ValueError):
@@ -48,6 +49,21 @@ def frequency_copies(period: int) -> Array:
     return copies
 
 
+def _first_half(waves: Array, threads: int) -> Array:
+    """Of the inverse real transform. One long transform would use one thread, and miss the cache."""
+    half, odd = waves.shape[1] - 1, waves[:, 1::2]
+    jobs = [
+        lambda: scipy.fft.irfft(waves[:, ::2], half, norm="forward"),
+        lambda: scipy.fft.dct(odd.real),
+        lambda: scipy.fft.dst(odd.imag),
+    ]
+    values, cosines, sines = in_threads(lambda job: job(), jobs, threads)
+    values[:, : half // 2] += cosines
+    values[:, 1 : half // 2 + 1] -= sines
+    values[:, : half // 2 : -1] -= cosines[:, 1:] + sines[:, :-1]
+    return values
+
+
 class Circulant:
     def __init__(
         self, covariance: Array, periods: Sequence[int], threads: int, precision: float = 0
@@ -73,6 +89,9 @@ class Circulant:
 
     def synthesise(self, waves: Array, shape: Sequence[int], threads: int) -> Array:
         """The first `shape` sites of the fields with these waves, which it overwrites."""
+        period = self.periods[0]
+        if len(shape) == 1 and period % 4 == 0 and period > 2**17 and shape[0] <= period // 2:
+            return _first_half(waves, threads)[:, : shape[0]]
         options = {"norm": "forward", "overwrite_x": True, "workers": threads}
         for axis, count in enumerate(shape[:-1], 1):
             waves = scipy.fft.ifft(waves, axis=axis, **options)[(*[np.s_[:]] * axis, np.s_[:count])]

@@ -19,8 +19,8 @@ from germgrain.sites import HealpixGrid
 
 class Harmonics(Sampler):
     """A rough field has much variance above any band limit. So the spectrum fades out between the
-    degrees 4 nside and 8 nside, which leaves a rest that is nearly independent from pixel to pixel, and that is added as white
-    noise. A field with a last degree is drawn exactly.
+    degrees 4 nside and 8 nside, which leaves a rest that is nearly independent from pixel to pixel,
+    and that is added as white noise. A field with a last degree is drawn exactly.
     """
 
     is_serial = True

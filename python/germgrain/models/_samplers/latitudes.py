@@ -13,7 +13,7 @@ from germgrain.spaces import Sphere
 
 
 class Latitudes(Sampler):
-    """Each wave number in longitude has its own covariance between latitudes, and that is factorised."""
+    """Each wave number in longitude has a covariance between latitudes, which is factorised."""
 
     def __init__(self, grid: LatLonGrid, covariance: Covariance, precision: float) -> None:
         self._grid, self._covariance, self._precision = grid, covariance, precision

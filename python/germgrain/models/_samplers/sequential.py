@@ -32,7 +32,7 @@ class Sequential(Sampler):
 
     def prepare(self, threads: int) -> None:
         self._order_sites()
-        points, count = self._points, len(self._points)
+        points = self._points
         self._start = Dense(self._covariance, points[:_EXACT, None].view(float), self._precision)
         self._start.prepare(threads)
         self._tabulate()
