@@ -11,7 +11,12 @@ void bind_models(py::module_& module) {
   py::class_<Model>(module, "Model")
       .def(py::init<const Space&, Radii, double, std::optional<Distribution>>())
       .def_static("fractional_poisson",
-                  py::overload_cast<const Euclidean&, double, double>(&Model::fractional_poisson))
+                  [](const Euclidean& space, double hurst, double intensity) {
+                    return Model::fractional_poisson(space, hurst, intensity);
+                  })
+      .def_static("weighted_fractional_poisson",
+                  py::overload_cast<const Euclidean&, double, double, std::optional<Distribution>>(
+                      &Model::fractional_poisson))
       .def_static("fractional_poisson",
                   py::overload_cast<const Sphere&, double, double>(&Model::fractional_poisson))
       .def_static("hyperplanes", py::overload_cast<const Euclidean&, double>(&Model::hyperplanes))

@@ -1,27 +1,8 @@
-#include "bindings.hpp"
+#include "call.hpp"
 #include "germgrain/sample.hpp"
 
 namespace germgrain::bindings {
 namespace {
-
-/// The options of one call. Its monitor hears Ctrl-C and reports progress.
-struct Call {
-  Call(std::int64_t replicates, int threads, double balls, double bytes, py::object report)
-      : progress(std::move(report)), options{replicates, threads, {balls, bytes}} {}
-
-  Options watched(bool reports) const {
-    Options result = options;
-    result.monitor = [this, reports](double done) {
-      const py::gil_scoped_acquire locked;
-      hear_signals();
-      if (reports && !progress.is_none()) progress(done);
-    };
-    return result;
-  }
-
-  py::object progress;
-  Options options;
-};
 
 /// Calls `action` with a null pointer of the C++ type that matches a dtype.
 template <class T, class... Rest, class Action>

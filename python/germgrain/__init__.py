@@ -8,7 +8,7 @@ A space is a geometry, a model is a law on a space, and sites are where to look:
 (256, 256)
 """
 
-from germgrain import hurst, kernels
+from germgrain import hurst, kernels, limits, measures
 from germgrain._budget import Cost, get_budget, set_budget
 from germgrain._core import BudgetError, __version__, stream_version
 from germgrain._paths import get_cmake_dir, get_include
@@ -22,6 +22,8 @@ from germgrain.models import (
     FractionalPoisson,
     GaussianLimit,
     GaussianModel,
+    GeneralisedGaussian,
+    GeneralisedPoisson,
     GeodesicField,
     HorocycleField,
     Model,
@@ -33,6 +35,7 @@ from germgrain.models import (
     RandomHoroballs,
     RandomHyperplanes,
     SpectralField,
+    Takenaka,
     coverage,
 )
 from germgrain.sites import DiscGrid, Grid, HealpixGrid, LatLonGrid, Sites
@@ -50,6 +53,8 @@ __all__ = [
     "FractionalPoisson",
     "GaussianLimit",
     "GaussianModel",
+    "GeneralisedGaussian",
+    "GeneralisedPoisson",
     "GeodesicField",
     "Grid",
     "HealpixGrid",
@@ -69,6 +74,7 @@ __all__ = [
     "Space",
     "SpectralField",
     "Sphere",
+    "Takenaka",
     "Torus",
     "__version__",
     "coverage",
@@ -77,6 +83,8 @@ __all__ = [
     "get_include",
     "hurst",
     "kernels",
+    "limits",
+    "measures",
     "set_budget",
     "stream_version",
 ]

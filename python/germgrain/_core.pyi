@@ -76,6 +76,10 @@ class Model:
     @staticmethod
     def fractional_poisson(space: Space, hurst: float, intensity: float, /) -> Model: ...
     @staticmethod
+    def weighted_fractional_poisson(
+        space: Space, hurst: float, intensity: float, weights: Distribution, /
+    ) -> Model: ...
+    @staticmethod
     def hyperplanes(space: Space, intensity: float, /) -> Model: ...
     @staticmethod
     def horoballs(space: Space, intensity: float, /) -> Model: ...
@@ -124,3 +128,30 @@ def variation_sums(
     threads: int,
     /,
 ) -> _Array: ...
+
+class Shape:
+    def in_balls(self, centres: Points, radii: _Array, /) -> _Array: ...
+
+class BallShape(Shape):
+    def __init__(self, space: Space, centre: Sequence[float], radius: float, /) -> None: ...
+
+class CellShape(Shape):
+    def __init__(
+        self,
+        low: Sequence[float],
+        sides: Sequence[float],
+        counts: Sequence[int],
+        masses: Sequence[float],
+        /,
+    ) -> None: ...
+
+def small_radius(model: Model, resolution: float, /) -> float: ...
+def integrate(
+    model: Model,
+    points: Points,
+    shapes: Sequence[Shape],
+    resolution: float,
+    seed: Seed,
+    call: Call,
+    /,
+) -> tuple[_Array, _Array]: ...

@@ -34,7 +34,7 @@ def run(capsys):
         )
         if status == 0:
             return json.loads(out)
-        assert (out, err.count("\n")) == ("", 1)
+        assert (out, err.count("\n") - err.count("germgrain: warning:")) == ("", 1)
         return err
 
     return run

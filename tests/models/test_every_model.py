@@ -76,7 +76,8 @@ def test_no_model_and_no_sampler_is_left_out():
     def concrete(base):
         return {kind for kind in subclasses(base) if not kind.__abstractmethods__}
 
-    assert {type(model) for model in MODELS} == concrete(gg.Model)
+    # A stable field has no covariance; its increments are tested with the integrals.
+    assert {type(model) for model in MODELS} | {gg.Takenaka} == concrete(gg.Model)
     pairs = [(model, grid) for model in MODELS for grid in grids(model.space)]
     pairs += [case[:2] for case in APPROXIMATE]
     used = {

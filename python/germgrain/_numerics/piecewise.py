@@ -54,7 +54,7 @@ def tabulate(
 ) -> Radial:
     """`f` at 0 and on [low, high], to a relative `precision` or to 1e-4 of it times its largest.
 
-    Where halving does not help, because `f` itself is noisier, the table follows it to 1e-6 or better.
+    Where `f` itself is noisier, so that halving does not help, the table follows it to 1e-6.
     """
     octaves = 2.0 ** np.arange(np.ceil(np.log2(low)), np.log2(high))
     edges = np.unique(np.clip([low * (1 - 1e-9), high, *octaves, *kinks], low * (1 - 1e-9), high))

@@ -9,9 +9,12 @@ import click
 from germgrain import _budget, _core
 from germgrain.cli._hurst import hurst
 from germgrain.cli._simulate import simulate
+from germgrain.cli._verify import verify
 
 
-@click.group(commands=[simulate, hurst], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[simulate, hurst, verify], context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(_core.__version__, prog_name="germgrain")
 def _germgrain() -> None:
     """Exact simulation of random-ball fields, and the measurement of roughness."""

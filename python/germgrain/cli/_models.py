@@ -189,4 +189,11 @@ MODELS = [
         ],
         f"--linear 0.1 --atoms 2:1 {_DISC}",
     ),
+    Entry(
+        "takenaka",
+        "The self-similar symmetric stable field of balls.",
+        models.Takenaka,
+        [_HURST, _needed("--alpha", "The index of stability, below 2."), _SCALE],
+        "--hurst 0.4 --alpha 1.5 --shape 128x128 --spacing 1/128 -o field.png",
+    ),
 ]

@@ -26,7 +26,8 @@ MOST_STENCILS = 60_000
 
 def _cancelling_weights(offsets: Array, order: int) -> Array:
     """What is left of the first site's indicator when the polynomials are projected out."""
-    unit, basis = offsets / norm(offsets).max(axis=1)[:, None, None], []
+    unit = offsets / norm(offsets).max(axis=1)[:, None, None]
+    basis: list[Array] = []
 
     def project_out(column: Array) -> Array:
         for vector in basis * 2:

@@ -91,7 +91,9 @@ class _Likelihood:
 
     def result(self, data: Data, method: str, note: str) -> Estimate:
         shown = np.unique(
-            np.searchsorted(self.frequency, np.geomspace(*self.frequency[[0, -1]], 40)[:-1])
+            np.searchsorted(
+                self.frequency, np.geomspace(self.frequency[0], self.frequency[-1], 40)[:-1]
+            )
         )
         counts = np.add.reduceat(self.counts, shown)
         columns = (self.frequency * self.counts, self.power, self.density * self.counts)

@@ -9,6 +9,7 @@ from germgrain.models._coverage import coverage
 from germgrain.models._fractional_brownian import FractionalBrownian
 from germgrain.models._fractional_poisson import FractionalPoisson
 from germgrain.models._gaussian_model import GaussianModel
+from germgrain.models._generalised import GeneralisedGaussian, GeneralisedPoisson
 from germgrain.models._hyperbolic_fields import GeodesicField, HorocycleField, QuadraticField
 from germgrain.models._laws.power_law import PowerLaw
 from germgrain.models._model import Model
@@ -16,6 +17,7 @@ from germgrain.models._ornstein_uhlenbeck import OrnsteinUhlenbeck
 from germgrain.models._piling import Piling
 from germgrain.models._random_balls import RandomBalls
 from germgrain.models._spectral_field import SpectralField
+from germgrain.models._takenaka import Takenaka
 
 __all__ = [
     "Balls",
@@ -25,6 +27,8 @@ __all__ = [
     "FractionalPoisson",
     "GaussianLimit",
     "GaussianModel",
+    "GeneralisedGaussian",
+    "GeneralisedPoisson",
     "GeodesicField",
     "HorocycleField",
     "Model",
@@ -36,5 +40,6 @@ __all__ = [
     "RandomHoroballs",
     "RandomHyperplanes",
     "SpectralField",
+    "Takenaka",
     "coverage",
 ]

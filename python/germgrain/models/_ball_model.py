@@ -1,6 +1,7 @@
 """Models that the engine samples."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,9 +12,15 @@ from numpy.typing import ArrayLike, DTypeLike
 from germgrain import _checks, _core
 from germgrain._budget import Cost
 from germgrain._checks import Array
+from germgrain.measures._measures import Measure, as_measures
+from germgrain.models import _integrals
+from germgrain.models._campbell import Campbell
 from germgrain.models._gaussian_model import GaussianModel
+from germgrain.models._laws.choice import WeightLaw
+from germgrain.models._laws.law import RadiusLaw
+from germgrain.models._laws.power_law import PowerLaw, PowerRadii
 from germgrain.models._model import Model
-from germgrain.models._request import Request, SeedLike, seed_words
+from germgrain.models._request import Request, SeedLike, Size, seed_words
 from germgrain.sites._sites import Sites, as_sites
 
 
@@ -57,6 +64,87 @@ class BallModel(Model):
     @abstractmethod
     def gaussian_limit(self) -> GaussianModel:
         """The centred Gaussian field with the same covariance."""
+
+    def integrate(
+        self,
+        measures: Measure | Sequence[Measure],
+        *,
+        seed: SeedLike = None,
+        size: Size = None,
+        resolution: float | None = None,
+        threads: int | None = None,
+        progress: bool = False,
+    ) -> Array:
+        """X(mu), the sum over the balls of their mass under mu, jointly for the measures.
+
+        A list of measures gives a last axis. Overlaps are computed to about 1e-8.
+
+        It is exact in law unless infinitely many small balls meet a diffuse measure. Then normal
+        variates with their mean and covariance stand in for radii below `resolution`, by default
+        1/32 of the narrowest measure (1/256 on a line). If such a ball holds a mass of at most e,
+        and all of them have the variance v, the logarithm of the characteristic function at t is
+        off by at most e v |t|^3 / 6. Their covariance with point masses, at most e times their
+        mean count, is left out.
+        """
+        listed = as_measures(measures)
+        request = _integrals.row_request(len(listed), size=size, threads=threads, progress=progress)
+        return _integrals.shaped(
+            self._integrate(listed, resolution, seed_words(seed), request), request, measures
+        )
+
+    def cumulant(self, measure: Measure, order: int) -> float:
+        """A cumulant of X(mu), by Campbell's formula.
+
+        The error is about 1e-6 on a line, for two points, and for concentric balls and their
+        centre. For other measures it is about 2e-3 of the cumulant of |mu|.
+        """
+        if _integrals.checked_order(order) == 1:
+            return self.mean() * as_measures([measure])[0].mass
+        return self._integral_law(measure).cumulant(order)
+
+    def characteristic_function(self, measure: Measure, theta: ArrayLike) -> Array:
+        """E exp(i theta X(mu)), as accurate as `cumulant` while theta |mu| is below about 20."""
+        centred = self._integral_law(measure).log_characteristic(theta)
+        return np.exp(centred + 1j * np.asarray(theta) * self.cumulant(measure, 1))[()]
+
+    @property
+    def _balls(self) -> tuple[RadiusLaw, float, WeightLaw]:
+        """The radii, the intensity and the weights."""
+        raise ValueError(f"{self} has no law of radii, which this needs")
+
+    def _integral_law(self, measure: Measure) -> _integrals.IntegralLaw:
+        radii, intensity, weights = self._balls
+        layout = _integrals.pinned_layout(
+            self.space, as_measures([measure]), isinstance(self, PinnedBalls)
+        )
+        return _integrals.IntegralLaw(Campbell(layout, radii), intensity, weights)
+
+    def _integrate(
+        self,
+        measures: list[Measure],
+        resolution: float | None,
+        seed: tuple[int, int],
+        request: Request,
+    ) -> Array:
+        layout, count = (
+            _integrals.pinned_layout(self.space, measures, isinstance(self, PinnedBalls)),
+            request.replicates,
+        )
+        if not layout.shapes:
+            at_points = Request(
+                as_sites(self.space, layout.points), float, size=count, threads=request.threads
+            )
+            return self._sample(at_points, seed).reshape(at_points.shape) @ layout.point_weights
+        resolution = _integrals.default_resolution(layout, resolution)
+        values = _integrals.draw(self._native, layout, resolution, seed, request)
+        if radius := _core.small_radius(self._native, resolution):
+            radii, intensity, weights = self._balls
+            assert isinstance(radii, PowerRadii)
+            small = PowerLaw(radii.beta, 0, min(radius, radii.largest))
+            values += _integrals.small_ball_part(
+                layout, measures, small, intensity, weights, seed, count
+            )
+        return values
 
     def increment_law(self, distance: float) -> Any:
         """The Skellam law of X(x) - X(y) for points that far apart, from scipy.stats."""

@@ -9,6 +9,9 @@ from germgrain.models._ball_model import PinnedBalls, checked_intensity
 from germgrain.models._cap_field import CapField
 from germgrain.models._fractional_brownian import FractionalBrownian
 from germgrain.models._gaussian_model import GaussianModel
+from germgrain.models._laws.choice import WeightLaw
+from germgrain.models._laws.law import RadiusLaw
+from germgrain.models._laws.power_law import PowerLaw, PowerRadii
 from germgrain.spaces import Euclidean, Sphere
 from germgrain.spaces._space import Space, require_space
 
@@ -45,6 +48,12 @@ class FractionalPoisson(PinnedBalls):
     @property
     def _native(self) -> _core.Model:
         return _core.Model.fractional_poisson(self.space._native, self.hurst, self.intensity)
+
+    @property
+    def _balls(self) -> tuple[RadiusLaw, float, WeightLaw]:
+        largest = math.pi if isinstance(self.space, Sphere) else math.inf
+        radii = PowerRadii(PowerLaw(self.space.dim - 2 * self.hurst, 0, largest))
+        return radii, self.intensity, WeightLaw(None)
 
     def _structure_function(self, distance: Array) -> Array:
         if isinstance(self.space, Sphere):

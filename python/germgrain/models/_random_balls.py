@@ -14,7 +14,7 @@ from germgrain import _checks, _core
 from germgrain._checks import Array
 from germgrain.models._ball_model import BallModel, checked_intensity
 from germgrain.models._gaussian_model import GaussianModel
-from germgrain.models._laws.choice import WeightLaw, radius_law
+from germgrain.models._laws.choice import WeightLaw, radius_law, rescaled_radii
 from germgrain.models._laws.law import RadiusLaw
 from germgrain.models._moments import Moments, moments
 from germgrain.spaces._space import Space, require_space
@@ -37,6 +37,10 @@ class StationaryBalls(BallModel):
         return _core.Model(
             self.space._native, law.native, self.intensity * law.factor, self._weight_law.native
         )
+
+    @property
+    def _balls(self) -> tuple[RadiusLaw, float, WeightLaw]:
+        return self._radius_law, self.intensity, self._weight_law
 
     @property
     def _moments(self) -> Moments:
@@ -120,6 +124,12 @@ class RandomBalls(StationaryBalls):
         """The model whose balls cover this fraction of the space, on average."""
         fraction = _checks.real("coverage", coverage, 0, 1, "[)")
         return cls(space, radii, -math.log1p(-fraction) / cls(space, radii)._moments.footprint())
+
+    def rescaled(self, rho: float, intensity: float | None = None) -> "RandomBalls":
+        """X_rho: every radius times `rho`, at this intensity of centres, by default the same."""
+        radii, factor = rescaled_radii(self.radii, _checks.length("rho", rho))
+        density = self.intensity if intensity is None else checked_intensity(intensity)
+        return RandomBalls(self.space, radii, density * factor, self.weights)
 
     @cached_property
     def _radius_law(self) -> RadiusLaw:

@@ -1,6 +1,7 @@
 """The keyword arguments that every sampler shares, checked."""
 
 import math
+import secrets
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -31,6 +32,14 @@ def seed_words(seed: Any) -> tuple[int, int]:
             return seed_words(np.random.SeedSequence(number))
         return number % 2**64, number >> 64
     return int(words[0]), int(words[1])
+
+
+def seed_number(seed: Any) -> int:
+    """The integer seed that gives the same sample. A fresh one has 53 bits, which JSON keeps."""
+    if seed is None:
+        return secrets.randbits(53)
+    low, high = seed_words(seed)
+    return low + (high << 64)
 
 
 def thread_count(threads: Any) -> int:

@@ -88,7 +88,7 @@ class Plan {
     cost.bytes += counter_->bytes(threads_) + index_bytes_;
     if (pin_counter_) {
       cost.balls += copies * pin_counter_->work();
-      cost.bytes += copies * 4 * static_cast<double>(places_.size() + 2);
+      cost.bytes += copies * 8 * static_cast<double>(places_.size() + 2);
     }
     return cost;
   }
@@ -122,7 +122,7 @@ class Plan {
     if (!pin_counter_) return counter_->run(pass, out);
     const std::size_t replicates = static_cast<std::size_t>(pass.replicates),
                       row = places_.size() + 1;
-    std::vector<std::int32_t> near(replicates * row), pins(replicates);
+    std::vector<double> near(replicates * row), pins(replicates);
     const Monitor no_progress = [&](double) {
       if (pass.monitor) pass.monitor(0);
     };
@@ -132,8 +132,8 @@ class Plan {
     counter_->run(pass, out);
     for (std::size_t r = 0; r < replicates; ++r) {
       for (std::size_t i = 0; i < places_.size(); ++i) {
-        const std::int32_t value = near[r * row + i + 1] - pins[r];
-        out.store(&value, 1, r * static_cast<std::size_t>(sites_) + places_[i]);
+        out.store_one(near[r * row + i + 1] - pins[r], weighted_,
+                      r * static_cast<std::size_t>(sites_) + places_[i]);
       }
     }
   }

@@ -35,7 +35,7 @@ class ChentsovWalls final : public Walls {
     for (double time = random.next_exponential(); time < stop_; time += random.next_exponential()) {
       if (!shape(time / rate_, random, wall)) continue;
       random.next_direction(dim_, wall.normal.data());
-      wall.sign = kind_ == Chentsov::horoballs || random.next_uniform() < 0.5 ? 1 : -1;
+      wall.weight = kind_ == Chentsov::horoballs || random.next_uniform() < 0.5 ? 1 : -1;
       visit(wall);
     }
   }

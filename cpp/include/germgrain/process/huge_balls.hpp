@@ -7,14 +7,17 @@
 #pragma once
 
 #include "germgrain/process/walls.hpp"
+#include "germgrain/random/distribution.hpp"
 
 namespace germgrain::detail {
 
 class HugeBalls final : public Walls {
  public:
   /// For sites within `extent` of the origin that ignore radii below `smallest`.
-  HugeBalls(int dim, double beta, double intensity, double extent, double smallest)
+  HugeBalls(int dim, double beta, double intensity, double extent, double smallest,
+            const Distribution* weights)
       : dim_(dim),
+        weights_(weights),
         decay_(beta - (dim - 1)),
         smallest_(smallest),
         // The factor (1 + s w)^(dim-1) is drawn by thinning from its bound 1.5^(dim-1).
@@ -56,6 +59,7 @@ class HugeBalls final : public Walls {
         wall.curvature = w / 2;
         wall.offset = s * (1 + s * w / 2);
         wall.radius = 1 / w;
+        if (weights_) wall.weight = (*weights_)(random.next_uniform());
         visit(wall);
       }
     }
@@ -71,6 +75,7 @@ class HugeBalls final : public Walls {
   }
 
   int dim_;
+  const Distribution* weights_;
   double decay_, smallest_, log2_rate_;
   int innermost_, outermost_;
 };

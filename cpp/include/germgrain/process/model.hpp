@@ -34,9 +34,10 @@ class Model {
   }
 
   /// All radii, with density r^(2 hurst - dim - 1), less the count at the origin.
-  static Model fractional_poisson(const Euclidean& space, double hurst, double intensity = 1) {
+  static Model fractional_poisson(const Euclidean& space, double hurst, double intensity = 1,
+                                  std::optional<Distribution> weights = std::nullopt) {
     detail::require(hurst > 0 && hurst < 0.5, "hurst must be in (0, 1/2), got ", hurst);
-    return {space, PowerLaw{space.dim() - 2 * hurst}, intensity, std::nullopt, true};
+    return {space, PowerLaw{space.dim() - 2 * hurst}, intensity, std::move(weights), true};
   }
 
   /// The same on a sphere, for any positive `hurst`. Radii from pi up cancel against the origin.

@@ -123,7 +123,7 @@ class Process {
     std::optional<HugeBalls> huge;
     if (model_->is_pinned() && law.r_max == infinity) {
       huge.emplace(space.dim(), law.beta, model_->intensity(), bounds.farthest_from_origin(),
-                   ladder.edge(first));
+                   ladder.edge(first), model_->weights());
       limit = huge->lattice_limit();
       walls = std::make_unique<HugeBalls>(*huge);
     } else if (law.r_max == infinity) {

@@ -17,8 +17,8 @@ struct Wall {
   std::vector<double> normal;
   double offset = 0;
   double radius = infinity;
-  /// What it adds to the sites that it covers.
-  int sign = 1;
+  /// What it adds to the sites that it covers: 1 or -1, unless the process is weighted.
+  double weight = 1;
 
   double term(std::size_t k, double y) const { return (curvature * y + normal[k]) * y; }
 

@@ -30,6 +30,14 @@ class Output {
     store_sums_(row, count, data_, at);
   }
 
+  /// `value` is a count, unless it is a sum of weights.
+  void store_one(double value, bool is_sum, std::size_t at) const {
+    if (is_sum) return store(&value, 1, at);
+    const auto count = static_cast<std::int32_t>(value);
+    if (!counts_) return store(&count, 1, at);
+    counts_[at] = count;
+  }
+
  private:
   /// The values of type From that T holds: exactly for counts, short of overflow for sums.
   template <class From, class T>

@@ -126,14 +126,7 @@ class PointCounter final : public Counter {
           value +=
               process_.small->at(key, column, process_.small->table(counter_.cuts_[i]), worker_);
         }
-        const std::size_t to = base + tree_.row(i);
-        if (process_.weighted) {
-          out.store(&value, 1, to);
-        } else if (const auto count = static_cast<std::int32_t>(value); out.direct(to)) {
-          *out.direct(to) = count;
-        } else {
-          out.store(&count, 1, to);
-        }
+        out.store_one(value, process_.weighted, base + tree_.row(i));
       }
     }
 

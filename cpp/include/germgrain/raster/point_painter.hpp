@@ -55,7 +55,7 @@ class PointPainter final : public Sink {
     if (!node.is_leaf() || node.count() > lanes) {
       const int side = wall.side(tree_.box(id));
       if (side < 0) return;
-      if (side > 0 && !node.is_leaf()) return add_run(node, wall.sign);
+      if (side > 0 && !node.is_leaf() && !weighted_) return add_run(node, wall.weight);
     }
     if (!node.is_leaf()) {
       add(wall, node.left, process, coarsest);
@@ -65,7 +65,7 @@ class PointPainter final : public Sink {
       double value = wall.offset;
       for (std::size_t k = 0; k < tree_.dim(); ++k) value += wall.term(k, tree_.column(k)[i]);
       if (value <= 0 && (wall.radius >= coarsest || wall.radius >= process.smallest_wall(cuts_[i])))
-        sums_[i - first_] += wall.sign;
+        sums_[i - first_] += wall.weight;
     }
   }
 

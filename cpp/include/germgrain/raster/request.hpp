@@ -62,7 +62,7 @@ struct Pass {
   int threads;
   const Monitor& monitor;
   /// If set, each replicate's count at the origin, which is taken off every site.
-  const std::int32_t* pins = nullptr;
+  const double* pins = nullptr;
 
   Block key(std::int64_t replicate) const {
     return replicate_key(seed, static_cast<std::uint64_t>(replicate));

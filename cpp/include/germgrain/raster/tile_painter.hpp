@@ -35,8 +35,9 @@ class TilePainter final : public Sink {
 
   void add(const Wall& wall) {
     const int side = wall.side(tile_.box());
-    if (side > 0) canvas_.add_everywhere(wall.sign);
-    if (side != 0) return;
+    if (side < 0) return;
+    if (side > 0 && !canvas_.is_weighted()) return canvas_.add_everywhere(wall.weight > 0 ? 1 : -1);
+    if (canvas_.is_weighted()) std::fill_n(weights_, room, wall.weight);
     slice_wall(wall, 0, wall.offset, 0);
     flush_wall(wall);
   }
@@ -177,8 +178,8 @@ class TilePainter final : public Sink {
       }
     });
     // A span that runs backwards takes 1 off.
-    canvas_.add_spans(wall.sign > 0 ? start_ : stop_, wall.sign > 0 ? stop_ : start_, weights_,
-                      count);
+    const bool forwards = wall.weight > 0 || canvas_.is_weighted();
+    canvas_.add_spans(forwards ? start_ : stop_, forwards ? stop_ : start_, weights_, count);
   }
 
   static constexpr double ramp[lanes] = {0, 1, 2, 3, 4, 5, 6, 7};

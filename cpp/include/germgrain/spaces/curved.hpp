@@ -7,7 +7,7 @@ namespace germgrain::detail {
 
 class CurvedSpace : public Space {
  public:
-  bool is_flat() const override { return false; }
+  int curvature() const override { return curvature_; }
   bool restricts_points() const override { return true; }
 
   // The area of a sphere of radius t is a power of sin t or sinh t. Its series follows from
@@ -28,7 +28,7 @@ class CurvedSpace : public Space {
   /// Points are rounded to this under infinitely many small balls.
   static constexpr double quantum = 0x1p-46;
 
-  CurvedSpace(int dimension, double curvature) : Space(dimension), curvature_(curvature) {}
+  CurvedSpace(int dimension, int curvature) : Space(dimension), curvature_(curvature) {}
 
   double longest_separation() const { return 1 / std::sqrt(dim()); }
 
@@ -39,7 +39,7 @@ class CurvedSpace : public Space {
   }
 
  private:
-  double curvature_;
+  int curvature_;
 };
 
 }  // namespace germgrain::detail

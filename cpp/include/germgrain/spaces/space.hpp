@@ -51,8 +51,8 @@ class Space {
   /// Where a pinned field is 0.
   virtual std::vector<double> origin() const { return std::vector<double>(coordinates()); }
 
-  /// Whether a Grid's coordinates are points of this space.
-  virtual bool is_flat() const { return true; }
+  virtual int curvature() const { return 0; }
+  bool is_flat() const { return curvature() == 0; }
 
   /// Side lengths, if the space is periodic.
   virtual std::vector<double> periods() const { return {}; }

@@ -5,8 +5,10 @@ import numbers
 from typing import Any
 
 import numpy as np
+import scipy
 
 from germgrain import _checks, _core
+from germgrain._checks import Array
 from germgrain.models._laws import tables
 from germgrain.models._laws.law import Atoms, RadiusLaw
 from germgrain.models._laws.power_law import PowerLaw, PowerRadii
@@ -66,3 +68,39 @@ class WeightLaw:
                 f"weights must have a finite variance for the field to have one, got {variance}"
             )
         return variance + self.mean() ** 2
+
+    def moment(self, order: int) -> float:
+        moment = float(self._law.call("moment", order)) if self._law else self._constant**order
+        if not math.isfinite(moment):
+            raise ValueError(f"weights must have a finite moment of order {order}, got {moment}")
+        return moment
+
+    def rule(self) -> tuple[Array, Array]:
+        """Values and probabilities that stand for the law in an integral."""
+        if not self._law:
+            return np.array([self._constant]), np.ones(1)
+        if self._law.is_discrete:
+            with np.errstate(all="ignore"):
+                atoms = tables.atoms(self._law, np.zeros_like)
+            return atoms.values[atoms.chances > 1e-12], atoms.chances[atoms.chances > 1e-12]
+        scores = np.arange(-6, 6.1, 0.2)
+        return self._law.call("isf", scipy.special.ndtr(scores)), scipy.special.softmax(
+            -(scores**2) / 2
+        )
+
+
+def rescaled_radii(radii: Any, factor: float) -> tuple[Any, float]:
+    """The law of `factor` times the radii, and what a power law's intensity is multiplied by."""
+    if isinstance(radii, PowerLaw):
+        return PowerLaw(radii.beta, factor * radii.r_min, factor * radii.r_max), factor**radii.beta
+    if is_number(radii) or not hasattr(radii, "dist"):
+        return radii * factor, 1.0
+    law = ScipyLaw("radii", radii, "a number, a PowerLaw")
+    if law.is_discrete:
+        with np.errstate(all="ignore"):
+            atoms = tables.atoms(law, np.zeros_like)
+        return scipy.stats.rv_discrete(values=(factor * atoms.values, atoms.chances)), 1.0
+    shapes = radii.dist.numargs
+    given = dict(zip(("loc", "scale"), radii.args[shapes:], strict=False)) | radii.kwds
+    given |= {"loc": factor * given.get("loc", 0), "scale": factor * given.get("scale", 1)}
+    return radii.dist(*radii.args[:shapes], **given), 1.0

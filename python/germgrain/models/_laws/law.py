@@ -1,12 +1,28 @@
 """What a model needs of its radii, and the law with finitely many values."""
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
+import scipy
 
 from germgrain import _core
 from germgrain._checks import Array
 from germgrain._numerics.power_integral import LogIntegrand
+
+Rule = tuple[Array, Array, list[tuple[int, int, Callable[[int], float]]]]
+"""Radii, their masses, and open ends. An end is the index of its radius, that of twice its radius,
+and the mass beyond it for an integrand that goes on as a given power."""
+
+
+def log_panels(edges: Array) -> tuple[Array, Array]:
+    """Gauss's rule in the logarithm, on panels of at most an octave between these edges."""
+    logs = np.log(edges)
+    logs = np.unique(np.r_[logs, np.arange(logs.min(), logs.max(), math.log(2))])
+    nodes, weights = scipy.special.roots_sh_legendre(10)
+    places = np.exp(logs[:-1, None] + np.diff(logs)[:, None] * nodes)
+    return places.ravel(), (places * np.diff(logs)[:, None] * weights).ravel()
 
 
 class RadiusLaw(ABC):
@@ -24,6 +40,10 @@ class RadiusLaw(ABC):
     @abstractmethod
     def integral(self, log_f: LogIntegrand, distance: Array, kinks: list[Array]) -> Array:
         """The integral over the radii for each distance. `f` is smooth between the `kinks`."""
+
+    @abstractmethod
+    def rule(self, low: float, high: float, kinks: Array) -> Rule:
+        """Nodes for integrands that are whole powers of the radius below `low` and above `high`."""
 
 
 class Atoms(RadiusLaw):
@@ -52,3 +72,6 @@ class Atoms(RadiusLaw):
             pairs = np.broadcast_arrays(distance[..., None], self.values[some])
             total += np.exp(log_f(*pairs)) @ self.chances[some]
         return total
+
+    def rule(self, low: float, high: float, kinks: Array) -> Rule:
+        return self.values[self.values > 0], self.chances[self.values > 0], []

@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
 
 from germgrain import _checks, _core
 from germgrain._checks import Array
 from germgrain._numerics.power_integral import LogIntegrand, power_integral
 from germgrain._value import Value
-from germgrain.models._laws.law import RadiusLaw
+from germgrain.models._laws.law import RadiusLaw, Rule, log_panels
 
 
 @dataclass(frozen=True)
@@ -43,3 +46,21 @@ class PowerRadii(RadiusLaw):
     def integral(self, log_f: LogIntegrand, distance: Array, kinks: list[Array]) -> Array:
         radii = self.smallest, self.largest
         return self.factor * power_integral(log_f, self.beta, radii, distance, kinks)
+
+    def rule(self, low: float, high: float, kinks: Array) -> Rule:
+        start = self.smallest or min(low, self.largest / 1e4)
+        stop = self.largest if self.largest < math.inf else max(high, 1e4 * start)
+        radii, weights = log_panels(np.clip([start, *kinks, stop], start, stop))
+        masses, ends = self.factor * weights * radii ** (-self.beta - 1), []
+        for is_open, end, outward in (
+            (self.smallest == 0, start, -1),
+            (self.largest == math.inf, stop, 1),
+        ):
+            if is_open:
+                ends.append((len(radii), len(radii) + 1, partial(self._beyond, end, outward)))
+                radii, masses = np.r_[radii, end, 2 * end], np.r_[masses, 0, 0]
+        return radii, masses, list(ends)
+
+    def _beyond(self, radius: float, outward: int, power: int) -> float:
+        decay = outward * (self.beta - power)
+        return self.factor * radius**-self.beta / decay if decay > 0 else math.inf

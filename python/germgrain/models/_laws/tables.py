@@ -11,7 +11,7 @@ from germgrain._checks import Array
 from germgrain._numerics import piecewise
 from germgrain._numerics.power_integral import LogIntegrand
 from germgrain._numerics.quadrature import integrate
-from germgrain.models._laws.law import Atoms, RadiusLaw
+from germgrain.models._laws.law import Atoms, RadiusLaw, Rule, log_panels
 from germgrain.models._laws.scipy_law import ScipyLaw
 
 LogSize = Callable[[Array], Array]
@@ -89,6 +89,12 @@ class ContinuousRadii(RadiusLaw):
             return np.exp(t + log_f(h, np.maximum(self._table(np.exp(t)), 1e-150)))
 
         return integrate(integrand, ends[1:], ends[:-1], distance, levels=8).sum(axis=0)
+
+    def rule(self, low: float, high: float, kinks: Array) -> Rule:
+        # In the tail probability, with panels that shrink towards 1 as well.
+        tails = np.r_[self._deepest, self._law.call("sf", kinks), 1 - 4.0 ** np.arange(-15, 0), 1]
+        places, weights = log_panels(np.clip(tails, self._deepest, 1))
+        return np.maximum(self._table(places), 1e-100), weights, []
 
 
 def _resolve_tail(law: ScipyLaw, log_volume: LogSize, where: str) -> tuple[int, float]:

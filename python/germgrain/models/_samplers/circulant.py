@@ -50,7 +50,7 @@ def frequency_copies(period: int) -> Array:
 
 
 def _first_half(waves: Array, threads: int) -> Array:
-    """Of the inverse real transform. One long transform would use one thread, and miss the cache."""
+    """Of the inverse real transform. One long transform would use only one thread."""
     half, odd = waves.shape[1] - 1, waves[:, 1::2]
     jobs = [
         lambda: scipy.fft.irfft(waves[:, ::2], half, norm="forward"),

@@ -84,7 +84,7 @@ class Intrinsic(Embedding):
             field.shape
         )
         if is_site:
-            pin = field[(np.s_[:], *self._zeros)][:, 0]
+            pin = out[:, np.ravel_multi_index(self._zeros, self._grid.shape)[0]]
         out -= pin[:, None]
         for k, axis in enumerate(self._axes):
             np.moveaxis(field, (0, k + 1), (-2, -1))[...] += math.sqrt(2 * self._bend) * np.outer(
