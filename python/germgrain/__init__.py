@@ -8,9 +8,13 @@ A space is a geometry, a model is a law on a space, and sites are where to look:
 (256, 256)
 """
 
-from germgrain import hurst, kernels, limits, measures
+from germgrain import hurst, kernels, limits, measures, plot
 from germgrain._budget import Cost, get_budget, set_budget
 from germgrain._core import BudgetError, __version__, stream_version
+from germgrain._io.files import load, save
+from germgrain._io.recipe import Stored
+from germgrain._labels import to_xarray
+from germgrain._lazy import to_dask
 from germgrain._paths import get_cmake_dir, get_include
 from germgrain._value import publish as _publish
 from germgrain.kernels._hyperbolic_spectra import HyperbolicSpectrum
@@ -74,6 +78,7 @@ __all__ = [
     "Space",
     "SpectralField",
     "Sphere",
+    "Stored",
     "Takenaka",
     "Torus",
     "__version__",
@@ -84,9 +89,14 @@ __all__ = [
     "hurst",
     "kernels",
     "limits",
+    "load",
     "measures",
+    "plot",
+    "save",
     "set_budget",
     "stream_version",
+    "to_dask",
+    "to_xarray",
 ]
 
 _publish(globals())

@@ -14,6 +14,16 @@ def require(module: str, extra: str) -> Any:
         ) from error
 
 
+def as_dask(data: Any) -> Any:
+    """The Dask array for what Dask or Zarr holds, also inside xarray; else None."""
+    package = type(data).__module__.partition(".")[0]
+    if package == "xarray":
+        return as_dask(getattr(data, "data", None))
+    if package == "zarr":
+        return require("dask.array", "dask").from_array(data, data.chunks)
+    return data if hasattr(data, "map_blocks") else None
+
+
 def axes(ax: Any, **options: Any) -> Any:
     """The user's matplotlib axes, or those of a new figure."""
     return (

@@ -75,6 +75,13 @@ def test_a_fresh_seed_is_reported(capsys):
         (f"{SMALL} --coverage .5 --intensity 1 -o a.npy", "not both"),
         (f"{SMALL} --max-balls 5 -o a.npy", "--max-balls"),
         (f"{SMALL} -o a.jpg", ".npy"),
+        (f"{SMALL} -o a.csv", "series"),
+        (f"{SMALL} --balls -o a.npy", ".csv"),
+        (f"{SMALL} --chunks 4 -o a.npy", ".zarr"),
+        (f"{SMALL} --chunks 0 -o a.zarr", "chunks must be"),
+        (f"{SMALL} --max-balls 5 -o a.zarr", "--max-balls"),
+        (f"{SMALL} --scheduler nowhere://a -o a.zarr", "cannot reach"),
+        (f"{SMALL} -o missing/a.zarr", "directory"),
         (f"{SMALL} -o missing/a.npy", "directory"),
     ],
 )
@@ -114,3 +121,32 @@ def test_curved_spaces(place, space, sites):
     expected = gg.RandomBalls(space, 0.8).sample(sites, seed=1)
     assert_array_equal(np.load("field.npy"), np.ma.filled(expected.astype(float), np.nan))
     assert simulate(f"random-balls --radii 0.8 {place} --spacing 2 -o other.npy") == 2
+
+
+def test_every_model_is_offered():
+    kinds = {
+        name.lower()
+        for name in gg.__all__
+        if isinstance(getattr(gg, name), type) and issubclass(getattr(gg, name), gg.Model)
+    }
+    assert {entry.name.replace("-", "") for entry in MODELS} == kinds - {
+        "model",
+        "gaussianmodel",
+        "gaussianlimit",
+    }
+
+
+@pytest.mark.parametrize(
+    ("option", "space"),
+    [
+        ("", gg.Euclidean(4)),
+        ("--lengths 3,3,3,3", gg.Torus([3] * 4)),
+        ("--space sphere", gg.Sphere(3)),
+        ("--space hyperbolic", gg.Hyperbolic(4)),
+    ],
+)
+def test_points_in_any_space(option, space):
+    points = np.eye(4) * (1 if "sphere" in option else 0.5)
+    np.savetxt("points.txt", points)
+    assert simulate(f"random-balls --radii 1 --points points.txt {option} --seed 1 -o a.csv") == 0
+    assert_array_equal(gg.load("a.csv").data, gg.RandomBalls(space, 1).sample(points, seed=1))

@@ -28,7 +28,7 @@ def choose(names: Sequence[str], wanted: str | None, what: str, option: str = "-
     raise ValueError(f"{problem}; choose with {option} among {', '.join(map(repr, names[:30]))}")
 
 
-def _read_npy(stream: Any) -> Array:
+def read_npy(stream: Any, most_bytes: float = MOST_ARRAY_BYTES) -> Array:
     version = np.lib.format.read_magic(stream)
     reader = (
         np.lib.format.read_array_header_1_0
@@ -38,7 +38,7 @@ def _read_npy(stream: Any) -> Array:
     shape, _, dtype = reader(stream)
     if dtype.hasobject:
         raise ValueError("it holds pickled objects, which are never loaded; save plain numbers")
-    require_size(math.prod(shape) * dtype.itemsize, MOST_ARRAY_BYTES, "an array")
+    require_size(math.prod(shape) * dtype.itemsize, most_bytes, "an array")
     stream.seek(0)
     return np.lib.format.read_array(stream, allow_pickle=False)
 
@@ -48,9 +48,9 @@ def read_numpy(stream: BinaryIO, is_archive: bool, column: str | None) -> Array:
         with zipfile.ZipFile(stream) as archive:
             names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
             with archive.open(names[choose(names, column, "array")] + ".npy") as member:
-                array, column = _read_npy(member), None
+                array, column = read_npy(member), None
     else:
-        array = _read_npy(stream)
+        array = read_npy(stream)
     if array.dtype.names:
         return array[array.dtype.names[choose(array.dtype.names, column, "column")]]
     _require_no_column(column)

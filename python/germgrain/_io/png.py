@@ -1,17 +1,20 @@
 """Fields as grey pictures."""
 
-from typing import BinaryIO
+import json
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from germgrain._checks import Array
+from germgrain._io.recipe import Recipe, checked_recipe
+from germgrain._io.source import require_size
 
 
-def write_png(stream: BinaryIO, field: Array) -> None:
+def write(stream: BinaryIO, field: Array, recipe: Recipe) -> None:
     """Stretches the values over the grey levels: value = offset + step * grey.
 
-    Both numbers go in text chunks. Integers that span at most 65535 values are kept exactly, and
-    anything else to half a step. Masked cells take the grey 0, which is then transparent.
+    Both numbers and the recipe go in text chunks. Integers that span under 65535 values are kept
+    exactly, and others to half a step. Masked cells take the grey 0, which is then transparent.
     """
     from PIL import Image, PngImagePlugin
 
@@ -30,5 +33,20 @@ def write_png(stream: BinaryIO, field: Array) -> None:
     notes = PngImagePlugin.PngInfo()
     notes.add_text("germgrain:offset", repr(low - masked / gain))
     notes.add_text("germgrain:step", repr(1 / gain))
+    notes.add_text("germgrain", json.dumps(recipe))
     options = {"transparency": 0} if masked else {}
     Image.fromarray(grey).save(stream, "PNG", pnginfo=notes, compress_level=1, **options)
+
+
+def read(stream: BinaryIO, most_bytes: float) -> tuple[Any, Recipe]:
+    from PIL import PngImagePlugin
+
+    # Image.open would refuse the large pictures that `write` makes.
+    with PngImagePlugin.PngImageFile(stream) as image:
+        recipe = checked_recipe(image.info.get("germgrain"))
+        require_size(8.0 * image.width * image.height, most_bytes, "a picture")
+        offset, step = (float(image.info[f"germgrain:{key}"]) for key in ("offset", "step"))
+        grey = np.asarray(image)
+        return np.where(
+            grey == image.info.get("transparency", -1), np.nan, offset + step * grey
+        ), recipe

@@ -2,11 +2,12 @@
 
 import re
 import warnings
+from pathlib import Path
 
 import numpy as np
 
 from germgrain._checks import Array
-from germgrain._io import arrays
+from germgrain._io import arrays, store
 from germgrain._io.cells import to_times
 from germgrain._io.source import format_of, reading
 from germgrain._io.table import Dialect, Table, read_table
@@ -24,6 +25,8 @@ _INDEX = re.compile(
 def read_values(
     name: str, kind: str, column: str | None, gaps: str | None, dialect: Dialect
 ) -> Array:
+    if name != "-" and Path(name).is_dir():
+        return store.read(Path(name))[0]
     with reading(name) as stream:
         found = format_of(stream)
         if found in ("text", "xlsx"):

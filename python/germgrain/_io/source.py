@@ -33,7 +33,7 @@ _REFUSED = {
 }
 
 
-def require_size(size: float, limit: int, what: str) -> None:
+def require_size(size: float, limit: float, what: str) -> None:
     if size > limit:
         raise ValueError(
             f"{what} must be at most {limit / 2**20:.0f} MiB, got {size / 2**20:.0f} or more"

@@ -85,7 +85,7 @@ hurst = click.Command(
     help="Estimate the Hurst exponent of FILE, or of standard input."
     "\n\nIt reads .npy, .npz, TIFF and"
     " PNG up to 4 GiB unpacked, CSV, TSV and plain text up to 128 MiB, and .xlsx up to 512 MiB"
-    " unpacked.",
+    " unpacked. A .zarr from `germgrain simulate` may have any size.",
     epilog="\b\nExamples:\n  germgrain hurst river.csv --kind noise --column flow"
     "\n  germgrain hurst surface.tif --kind field --json",
 )

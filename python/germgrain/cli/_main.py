@@ -7,13 +7,16 @@ from typing import Any
 import click
 
 from germgrain import _budget, _core
+from germgrain.cli._coverage import coverage
 from germgrain.cli._hurst import hurst
+from germgrain.cli._reproduce import reproduce
 from germgrain.cli._simulate import simulate
 from germgrain.cli._verify import verify
 
 
 @click.group(
-    commands=[simulate, hurst, verify], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[simulate, coverage, hurst, verify, reproduce],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(_core.__version__, prog_name="germgrain")
 def _germgrain() -> None:

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 import click
-import scipy
 
 from germgrain import _checks
+from germgrain.models._laws.scipy_law import classic_family
 
 
 class _Parsed(click.ParamType):  # type: ignore[type-arg]
@@ -45,8 +45,8 @@ def _law(text: str) -> Any:
     call = ast.parse(text.strip(), mode="eval").body
     if not (isinstance(call, ast.Call) and isinstance(call.func, ast.Name)):
         raise ValueError(text)
-    family = getattr(scipy.stats, call.func.id, None)
-    if not isinstance(family, scipy.stats.rv_continuous | scipy.stats.rv_discrete):
+    family = classic_family(call.func.id)
+    if family is None:
         raise ValueError(text)
     named = {str(item.arg): float(ast.literal_eval(item.value)) for item in call.keywords}
     return family(*(float(ast.literal_eval(item)) for item in call.args), **named)

@@ -40,14 +40,13 @@ def block_edges(shape: Sequence[int]) -> list[Array]:
 class Data:
     """One series or one field. Sums are in the `unit` that keeps fourth powers in range."""
 
+    is_lazy = False
+
     def __init__(
         self, values: Array, kind: str, threads: int, may_be_constant: bool = False
     ) -> None:
         self.values, self.kind, self.threads = values, kind, threads
-        low, high, self.count = float(values.min()), float(values.max()), values.size
-        if math.isnan(low):
-            self.count -= int(np.isnan(values).sum())
-            low, high = (float(f.reduce(values, axis=None)) for f in (np.fmin, np.fmax))
+        low, high, self.count = self._extremes()
         if self.count == 0:
             raise ValueError("data must have some values that are not NaN or masked, got none")
         if not max(-low, high) <= 1e300:
@@ -61,6 +60,14 @@ class Data:
         self.is_complete = self.count == values.size
         self.shape = (len(values) + 1,) if kind == "noise" else values.shape
         self.edges = block_edges(self.shape)
+
+    def _extremes(self) -> tuple[float, float, int]:
+        """The least and the greatest value, and how many there are."""
+        values = self.values
+        if not math.isnan(low := float(values.min())):
+            return low, float(values.max()), values.size
+        low, high = (float(f.reduce(values, axis=None)) for f in (np.fmin, np.fmax))
+        return low, high, values.size - int(np.isnan(values).sum())
 
     def noise(self, method: str) -> Array:
         """The increments of a complete series, less their mean."""

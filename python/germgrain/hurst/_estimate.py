@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from germgrain import _checks
 from germgrain.hurst import _spectral, _variations
+from germgrain.hurst._chunked import as_data, as_values
 from germgrain.hurst._classical import classical
-from germgrain.hurst._data import KINDS, Data, as_doubles, checked_lags
+from germgrain.hurst._data import KINDS, Data, checked_lags
 from germgrain.hurst._result import NOT_ONE_LAW, Estimate, HurstWarning, remarked, stack
 from germgrain.hurst._scattered import scattered
 from germgrain.hurst._variations import Settings
@@ -53,7 +54,7 @@ def estimate(
     ----------
     data
         An array. NaN and masked cells are left out by "variations" and "ratio", and refused by
-        the other methods.
+        the other methods. Those two also take a Dask or Zarr array, chunk by chunk.
     kind
         "path" (like Brownian motion) or "noise" (like its steps; the mean is taken off), both
         along the last axis, with the leading axes a batch; or "field", the whole array.
@@ -92,13 +93,13 @@ def estimate(
         direction,
         tuple(x / min(sites.spacing) for x in sites.spacing) if isinstance(sites, Grid) else None,
     )
-    values, team = as_doubles(data), thread_count(threads)
+    values, team = as_values(data), thread_count(threads)
     if isinstance(sites, Grid):
         _require_shape(values.shape if kind == "field" else values.shape[-1:], sites)
     if space is not None or not (sites is None or isinstance(sites, Grid)):
         result = _at_sites(values, kind, method, settings, sites, space, team)
     elif kind == "field" or values.ndim == 1:
-        result = _regular(Data(values, kind, team), method, settings, bandwidth)
+        result = _regular(as_data(values, kind, team), method, settings, bandwidth)
     else:
         result = stack(
             [
@@ -119,7 +120,7 @@ def _require_shape(shape: tuple[int, ...], sites: Sites) -> None:
 
 def _in_batch(values: Any, at: tuple[int, ...], kind: str, threads: int, *options: Any) -> Estimate:
     try:
-        return _regular(Data(values[at], kind, threads), *options)
+        return _regular(as_data(values[at], kind, threads), *options)
     except ValueError as error:
         raise ValueError(
             f"{error} (in series {list(at)} along the last axis of {values.shape})"
@@ -131,6 +132,8 @@ def _at_sites(
 ) -> Estimate:
     if sites is None:
         raise ValueError(f"sites must be given with space={_checks.shown(space)}, got None")
+    if not isinstance(values, np.ndarray):
+        raise ValueError("data at irregular sites must be in memory; compute them")
     _checks.one_of("kind, at irregular sites,", kind, ("field", "path"))
     _checks.one_of("method, at irregular sites,", method, ("auto", "variations"))
     if settings.lags is not None or settings.direction is not None:
@@ -181,6 +184,7 @@ def _automatic(data: Data, settings: Settings, fit: _variations.Regression) -> E
         "order, lags or direction were given": any(
             x is not None for x in (settings.order, settings.lags, settings.direction)
         ),
+        "the data are not in memory": data.is_lazy,
         "some values are missing": not data.is_complete,
         "the series is short": data.count < 32,
         "the steps have heavy tails": fit.is_heavy,

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from germgrain import _checks, _extras
 from germgrain._checks import Array
-from germgrain.hurst._data import KINDS, Data, as_doubles, checked_lags, directions
+from germgrain.hurst._chunked import as_data, as_values
+from germgrain.hurst._data import KINDS, checked_lags, directions
 from germgrain.models._request import thread_count
 
 
@@ -28,11 +29,11 @@ def structure_function(
     """
     _checks.one_of("kind", kind, KINDS)
     q, order = _checks.real("q", q, 0, 50, "(]"), _checks.integer("order", order, 1, 8)
-    values, steps, team = as_doubles(data), checked_lags(lags), thread_count(threads)
+    values, steps, team = as_values(data), checked_lags(lags), thread_count(threads)
     batch = () if kind == "field" else values.shape[:-1]
     result = np.empty((*batch, len(steps)))
     for at in np.ndindex(batch):
-        each = Data(values[at], kind, team, may_be_constant=True)
+        each = as_data(values[at], kind, team, may_be_constant=True)
         ways = directions(each.shape, direction, 0)
         sums = each.sums(
             tuple(tuple(lag * x for x in way) for way in ways for lag in steps), order, q
@@ -72,7 +73,7 @@ def structure_curve(
     data: ArrayLike, lags: Any = None, *, kind: str, q: float = 2, **options: Any
 ) -> StructureCurve:
     """The q-structure curve, by default at up to 30 lags that reach a quarter of the data."""
-    values = as_doubles(data)
+    values = as_values(data)
     if lags is None:
         longest = (
             min(n for n in values.shape if n > 1 or values.size == 1)
@@ -82,7 +83,7 @@ def structure_curve(
         lags = np.unique(np.geomspace(1, max(longest // 4, 2), 30).round().astype(int))
     steps = np.sort(checked_lags(lags, 2))
     means = (
-        structure_function(values, steps, kind=kind, q=q, **options)
+        structure_function(data, steps, kind=kind, q=q, **options)
         .reshape(-1, len(steps))
         .mean(axis=0)
     )

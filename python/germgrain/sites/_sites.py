@@ -8,7 +8,7 @@ import numpy as np
 from germgrain import _checks, _core
 from germgrain._checks import Array
 from germgrain._value import Value
-from germgrain.spaces import Space
+from germgrain.spaces import Euclidean, Space
 
 
 class Sites(Value, ABC):
@@ -63,6 +63,14 @@ class PointArray(Sites):
     @property
     def _native(self) -> _core.Points:
         return _core.Points(self._rows.reshape(-1, self._rows.shape[-1]))
+
+
+def sites_alone(sites: Any) -> Sites:
+    """For uses that need no geometry. A flat list is points on a line."""
+    if isinstance(sites, Sites):
+        return sites
+    points = _checks.reals("sites", sites)
+    return PointArray(Euclidean(points.shape[-1] if points.ndim > 1 else 1), "sites", points)
 
 
 def as_sites(space: Space, sites: Any) -> Sites:

@@ -10,6 +10,14 @@ from germgrain import _checks
 from germgrain._checks import Array
 
 
+def classic_family(name: str) -> Any:
+    """The family of scipy.stats with this name, or None."""
+    family = getattr(scipy.stats, name, None)
+    return (
+        family if isinstance(family, scipy.stats.rv_continuous | scipy.stats.rv_discrete) else None
+    )
+
+
 class ScipyLaw:
     def __init__(self, name: str, law: Any, others: str) -> None:
         self.name, self.law = name, law

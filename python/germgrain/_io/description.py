@@ -1,0 +1,85 @@
+"""Models, spaces and sites as JSON. Reading builds listed classes only, and evaluates nothing."""
+
+import dataclasses
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+
+from germgrain import _checks, models, sites, spaces
+from germgrain._value import Value
+from germgrain.kernels._hyperbolic_spectra import HyperbolicSpectrum
+from germgrain.models._laws.scipy_law import classic_family
+
+_CLASSES = {
+    name: kind
+    for package in (models, sites, spaces)
+    for name in package.__all__
+    if dataclasses.is_dataclass(kind := getattr(package, name))
+} | {"HyperbolicSpectrum": HyperbolicSpectrum}
+_ARGUMENT_NAMES = {"given": "spectrum"}
+
+
+def describe(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if value is None or isinstance(value, int):
+        return value
+    if isinstance(value, numbers.Real):
+        return float(value) if math.isfinite(value) else {"type": "float", "text": str(value)}
+    if isinstance(value, complex):
+        return {"type": "complex", "real": value.real, "imag": value.imag}
+    if isinstance(value, list | tuple):
+        return [describe(each) for each in value]
+    if isinstance(value, sites.Grid):
+        whole = {
+            "shape": value._whole_shape,
+            "spacing": value.spacing,
+            "origin": value._whole_origin,
+        }
+        return _typed("Grid", whole | {"window": [(w.start, w.stop) for w in value._window]})
+    if isinstance(value, Value) and _CLASSES.get(type(value).__name__) is type(value):
+        return _typed(type(value).__name__, value.__getstate__())
+    family = getattr(value, "dist", value)
+    name = str(getattr(family, "name", ""))
+    if type(family) is type(classic_family(name)):
+        named = {key: describe(x) for key, x in getattr(value, "kwds", {}).items()}
+        return {
+            "type": "scipy.stats",
+            "name": name,
+            "args": describe(getattr(value, "args", ())),
+            "kwds": named,
+        }
+    raise ValueError(
+        f"{_checks.shown(value)} cannot be stored: a file holds numbers and named scipy.stats laws"
+        " such as gamma(2), but no functions; use model.sample and numpy.save"
+    )
+
+
+def _typed(name: str, fields: dict[str, Any]) -> dict[str, Any]:
+    return {"type": name} | {
+        _ARGUMENT_NAMES.get(key, key): describe(x) for key, x in fields.items()
+    }
+
+
+def rebuild(description: Any) -> Any:
+    if isinstance(description, list):
+        return [rebuild(each) for each in description]
+    if not isinstance(description, dict):
+        return description
+    fields = dict(description)
+    name = fields.pop("type")
+    if name == "float":
+        return float(fields["text"])
+    if name == "scipy.stats":
+        family: Any = classic_family(fields["name"])
+        return family(
+            *rebuild(fields["args"]), **{key: rebuild(x) for key, x in fields["kwds"].items()}
+        )
+    arguments = {key: rebuild(x) for key, x in fields.items()}
+    if name == "Grid":
+        window = tuple(slice(*ends) for ends in arguments.pop("window"))
+        return sites.Grid(**arguments)[window]
+    kind: Any = complex if name == "complex" else _CLASSES[name]
+    return kind(**arguments)

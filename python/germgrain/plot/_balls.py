@@ -1,0 +1,61 @@
+"""The outlines of balls."""
+
+from typing import Any
+
+import numpy as np
+
+from germgrain import _checks, _extras
+from germgrain._checks import Array
+from germgrain.models import Balls
+from germgrain.plot._flat import rim
+from germgrain.plot._sphere import to_mollweide
+from germgrain.spaces import Hyperbolic, Space, Sphere, Torus
+from germgrain.spaces._space import require_space
+
+_TURN = np.linspace(0, 2 * np.pi, 181)
+_CIRCLE = np.c_[np.cos(_TURN), np.sin(_TURN)]
+
+
+def balls(space: Space, balls: Balls, *, ax: Any = None, **style: Any) -> Any:
+    """Outlines of up to 100,000 balls in two dimensions, over `field`, `disc` or `mollweide`.
+
+    On a torus each ball is drawn with its eight neighbouring images.
+    """
+    require_space(space)
+    _checks.integer("the dimension of space, for outlines,", space.dim, 2, 2)
+    if not isinstance(balls, Balls):
+        raise TypeError(f"balls must be Balls, got {_checks.shown(balls)}")
+    _checks.integer("the number of balls", len(balls), 0, 100_000)
+    centres, radii = space._points("centres", balls.centres), _checks.reals("radii", balls.radii, 0)
+    ax, lines = _extras.axes(ax), _outlines(space, centres[:, None], radii[:, None])
+    collection = _extras.require("matplotlib.collections", "plot").LineCollection(
+        lines, color="k", linewidth=0.6
+    )
+    collection.set(**style)
+    ax.add_collection(collection, autolim=not ax.images)
+    if isinstance(space, Sphere | Hyperbolic):
+        rim(ax, 2 if isinstance(space, Sphere) else 1)
+    elif isinstance(space, Torus) and not ax.images:
+        ax.set(xlim=(0, space.lengths[0]), ylim=(0, space.lengths[1]), aspect="equal")
+    elif not ax.images:
+        ax.set_aspect("equal")
+        ax.autoscale_view()
+    return ax
+
+
+def _outlines(space: Space, centres: Array, radii: Array) -> Array:
+    if isinstance(space, Sphere):
+        edges = space.translate(space.point_at(radii, _CIRCLE), centres)[radii[:, 0] < np.pi]
+        lon, lat = np.radians(space.to_lonlat(edges))
+        lon[:, 1:][np.abs(np.diff(lon)) > np.pi] = np.nan  # Across the date line.
+        return np.stack(to_mollweide(lon, lat), axis=-1)
+    if isinstance(space, Hyperbolic):
+        # In the disc such a ball is a Euclidean one, about another centre.
+        size, squared = np.tanh(radii / 2), (centres**2).sum(axis=-1)
+        room = 1 - size**2 * squared
+        centres, radii = centres * ((1 - size**2) / room)[..., None], size * (1 - squared) / room
+    lines = centres + radii[..., None] * _CIRCLE
+    if isinstance(space, Torus):
+        shifts = (np.indices((3, 3)).reshape(2, -1).T - 1) * space.lengths
+        return np.concatenate([lines + shift for shift in shifts])
+    return lines
