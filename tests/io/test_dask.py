@@ -90,7 +90,8 @@ def test_xarray_carries_coordinates_and_stays_lazy():
     labelled = gg.to_xarray(gg.to_dask(MODELS[0], GRID, seed=0, chunks=40), GRID)
     assert labelled.chunks is not None
     assert labelled.sel(x=0.1, y=0.4, method="nearest") == MODELS[0].sample(GRID, seed=0)[30, 30]
-    assert "not in memory" in str(hurst.estimate(labelled[0], kind="path"))
+    with pytest.raises(ValueError, match="in memory"):
+        hurst.estimate(labelled[0], kind="path", method="whittle")
     sites = gg.LatLonGrid(4, 8)
     heights = gg.to_xarray([sites.points()[..., 2]], sites)
     assert heights.dims == ("replicate", "lat", "lon")

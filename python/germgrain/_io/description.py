@@ -12,7 +12,7 @@ from germgrain._value import Value
 from germgrain.kernels._hyperbolic_spectra import HyperbolicSpectrum
 from germgrain.models._laws.scipy_law import classic_family
 
-_CLASSES = {
+_CLASSES: dict[str, Any] = {
     name: kind
     for package in (models, sites, spaces)
     for name in package.__all__
