@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from bench import accuracy, curved, estimators, flat, gaussian, scaling  # noqa: F401
+from bench import accuracy, curved, estimators, flat, gaussian, scaling, slow_paths  # noqa: F401
 from bench.harness import ROWS, Figure
 from germgrain import _core
 

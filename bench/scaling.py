@@ -3,9 +3,12 @@
 import functools
 import subprocess
 import sys
+import tempfile
+import time
 from collections.abc import Iterator
 
-from bench.harness import THREADS, Figure, race, row
+import germgrain as gg
+from bench.harness import THREADS, Figure, race, require_close, row
 from bench.workloads import flat_field
 
 
@@ -26,6 +29,16 @@ def print_memory(number: int, scale: float) -> None:
     before = peak_megabytes()
     field = model.sample(grid, seed=1, threads=THREADS)
     print(peak_megabytes() - before - field.nbytes / 1e6)
+
+
+def print_streaming() -> None:
+    model, grid = flat_field(1, 256)
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        stored = gg.save(f"{folder}/a.zarr", model, grid, seed=1, dtype=bool, threads=THREADS)
+        print(peak_megabytes(), time.perf_counter() - start)
+        corner = slice(-3000, None), slice(-3000, None)
+        require_close("the store", stored.data[corner], model.sample(grid[corner], seed=1) > 0, 0)
 
 
 @row("threads")
@@ -62,6 +75,13 @@ def memory() -> Iterator[Figure]:
         for scale in (1, 10)
     )
     yield Figure("rows 1 to 4, also tenfold: most memory above the output", most, "MB", at_most=64)
+
+
+@row("zarr")
+def streaming() -> Iterator[Figure]:
+    most, seconds = map(float, python("import bench.scaling as s; s.print_streaming()").split())
+    what = "row 1 as a 65536^2 mask, written to Zarr: most memory"
+    yield Figure(what, most, "MB", at_most=1000, seconds={"germgrain": seconds})
 
 
 @row("import")
