@@ -59,6 +59,11 @@ if(SKBUILD_PROJECT_NAME STREQUAL "germgrain")
   find_package(pybind11 CONFIG REQUIRED)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  # Two units, since each one pays for pybind11 and the first for the engine too.
+  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  set_source_files_properties(${binding_sources} PROPERTIES UNITY_GROUP rest)
+  set_source_files_properties(cpp/bindings/sampling.cpp cpp/bindings/measures.cpp
+    PROPERTIES UNITY_GROUP engine)
   germgrain_own_target(_core)
   target_compile_definitions(_core PRIVATE GERMGRAIN_VERSION="${PROJECT_VERSION}")
   install(TARGETS _core DESTINATION germgrain)

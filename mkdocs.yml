@@ -16,6 +16,7 @@ nav:
   - architecture.md
   - building.md
   - reference.md
+markdown_extensions: [attr_list]
 plugins:
   - search
   - mkdocstrings:

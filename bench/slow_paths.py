@@ -32,7 +32,10 @@ def grid_cases() -> dict[str, tuple[gg.Model, gg.Grid]]:
         "row 1 on 4 x 2^22": (discs, gg.Grid((4, 2**22))),
         "row 1 on 2^22 x 4": (discs, gg.Grid((2**22, 4))),
         "row 1 with lognormal radii": (lognormal, square),
-        "row 1 with normal weights": (gg.RandomBalls(_PLANE, 10, discs.intensity, scipy.stats.norm()), square),
+        "row 1 with normal weights": (
+            gg.RandomBalls(_PLANE, 10, discs.intensity, scipy.stats.norm()),
+            square,
+        ),
     }
 
 
@@ -49,9 +52,13 @@ def _sampling(model: gg.Model, sites: Any) -> Any:
 @row("slow")
 def slow_paths() -> Iterator[Figure]:
     for what, (model, grid) in grid_cases().items():
-        yield within(what, race(germgrain=_sampling(model, grid), floor=floor(grid.shape)), "floor", None)
+        yield within(
+            what, race(germgrain=_sampling(model, grid), floor=floor(grid.shape)), "floor", None
+        )
     model, points = gg.FractionalPoisson(_PLANE, 0.25), point_cases()
-    seconds = race(germgrain=_sampling(model, points["clustered"]), uniform=_sampling(model, points["uniform"]))
+    seconds = race(
+        germgrain=_sampling(model, points["clustered"]), uniform=_sampling(model, points["uniform"])
+    )
     yield within("fractional Poisson at 1e6 points in 100 clusters", seconds, "uniform", None)
 
 

@@ -3,12 +3,18 @@
 import itertools
 
 import numpy as np
+import pytest
 import scipy.stats
 
 import germgrain as gg
 
 SIGMAS = 4.5
 """One comparison in 150,000 fails by chance."""
+
+
+def thorough(*values):
+    """A case of a parametrised test that runs only under `-m thorough`."""
+    return pytest.param(*values, marks=pytest.mark.thorough)
 
 
 def assert_mean(values, expected, power=0.1, scale=None):

@@ -32,7 +32,7 @@ def test_the_headers(tmp_path):
     build(
         ROOT,
         tmp_path,
-        CMAKE_CXX_FLAGS="-O1",
+        CMAKE_CXX_FLAGS="-Og",
         GERMGRAIN_TESTS="ON",
         GERMGRAIN_WERROR=STRICT,
         GERMGRAIN_SANITIZE=STRICT,

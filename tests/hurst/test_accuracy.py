@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from checks import SIGMAS, assert_mean
+from checks import SIGMAS, assert_mean, thorough
 
 import germgrain as gg
 from germgrain.hurst import estimate
@@ -27,7 +27,8 @@ def assert_honest(found, hurst, slack=0.0):
 
 
 @pytest.mark.parametrize(
-    ("hurst", "whittlehurst"), [(0.1, 0.0061), (0.3, 0.0085), (0.7, 0.0101), (0.9, 0.0107)]
+    ("hurst", "whittlehurst"),
+    [(0.1, 0.0061), thorough(0.3, 0.0085), thorough(0.7, 0.0101), (0.9, 0.0107)],
 )
 def test_brownian_paths(hurst, whittlehurst):
     found = estimates(gg.FractionalBrownian(LINE, hurst), PATH, 1000, kind="path")
@@ -39,11 +40,11 @@ def test_brownian_paths(hurst, whittlehurst):
 @pytest.mark.parametrize(
     ("hurst", "intensity", "method"),
     [
-        (0.05, 1, "auto"),
-        (0.25, 1, "auto"),
+        thorough(0.05, 1, "auto"),
+        thorough(0.25, 1, "auto"),
         (0.25, 0.1, "auto"),
         (0.45, 1, "auto"),
-        (0.35, 1, "whittle"),
+        thorough(0.35, 1, "whittle"),
         (0.35, 1, "ratio"),
     ],
 )
@@ -55,7 +56,7 @@ def test_poisson_paths(hurst, intensity, method):
 @pytest.mark.parametrize(
     "model",
     [
-        gg.FractionalBrownian(PLANE, 0.2),
+        thorough(gg.FractionalBrownian(PLANE, 0.2)),
         gg.FractionalBrownian(PLANE, 0.8),
         gg.FractionalPoisson(PLANE, 0.25, 0.5),
         gg.FractionalPoisson(PLANE, 0.4, 2),
@@ -102,12 +103,12 @@ POINTS = np.random.default_rng(0).random((1500, 2))
 @pytest.mark.parametrize(
     ("model", "sites"),
     [
-        (gg.FractionalBrownian(PLANE, 0.7), POINTS),
+        thorough(gg.FractionalBrownian(PLANE, 0.7), POINTS),
         (gg.FractionalPoisson(PLANE, 0.25), POINTS),
-        (gg.FractionalBrownian(LINE, 0.3), POINTS[:, 0]),
+        thorough(gg.FractionalBrownian(LINE, 0.3), POINTS[:, 0]),
         (gg.FractionalBrownian(gg.Sphere(2), 0.3), gg.HealpixGrid(12)),
-        (gg.FractionalBrownian(gg.Sphere(2), 0.4), gg.LatLonGrid(30, 60)),
-        (gg.FractionalBrownian(gg.Hyperbolic(2), 0.3), gg.DiscGrid(44, 2)),
+        thorough(gg.FractionalBrownian(gg.Sphere(2), 0.4), gg.LatLonGrid(30, 60)),
+        thorough(gg.FractionalBrownian(gg.Hyperbolic(2), 0.3), gg.DiscGrid(44, 2)),
     ],
     ids=["plane", "poisson", "line", "healpix", "latlon", "disc"],
 )

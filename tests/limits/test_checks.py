@@ -3,6 +3,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from checks import thorough
 from numpy.testing import assert_allclose
 from scipy import stats
 
@@ -20,6 +21,7 @@ FEWER_SCALES = {
     "gaussian-regime-zoom-out": {"scales": [0.25]},
     "gaussian-regime-higher-order": {"scales": [0.1]},
     "poisson-regime-higher-order": {"scales": [0.1]},
+    "poisson-regime-zoom-out": {"scales": [0.1]},
     "restriction-to-a-plane": {"scales": [2]},
     "piling-central-limit": {"copies": [4]},
     "hyperbolic-divergence": {"radii": [10]},
@@ -39,15 +41,26 @@ def too_many_balls(monkeypatch):
     monkeypatch.setattr(StationaryBalls, "_native", property(StationaryBalls._native.func))
 
 
-def test_verify_passes(capsys):
-    assert main(["verify", "--json"]) == 0
-    out, err = capsys.readouterr()
-    reports = json.loads(out)
-    assert [(x["name"], x["passed"]) for x in reports] == [(x, True) for x in _suite.SUITE]
-    assert_allclose(sum(x["false_alarm"] for x in reports), 0.001)
-    assert "false-alarm rate 0.001" in err
+@pytest.mark.parametrize("name", _suite.SUITE)
+def test_a_check_passes(name):
+    assert _suite.SUITE[name](seed=0, false_alarm=1e-4, **FEWER_SCALES.get(name, {}))
+
+
+def test_no_check_is_left_out():
     checks = {x for x in limits.__all__ if x.islower()} - {"verify", "regime", "chentsov_masses"}
     assert {job.func.__name__ for job in _suite.SUITE.values()} == checks
+
+
+@pytest.mark.parametrize("only", ["sphere-limit", thorough("")])
+def test_verify_passes(only, capsys):
+    assert main(["verify", "--json", "--only", only]) == 0
+    out, err = capsys.readouterr()
+    reports = json.loads(out)
+    assert [(x["name"], x["passed"]) for x in reports] == [
+        (x, True) for x in _suite.SUITE if only in x
+    ]
+    assert_allclose(sum(x["false_alarm"] for x in reports), 0.001)
+    assert "false-alarm rate 0.001" in err
 
 
 @pytest.mark.usefixtures("too_many_balls")

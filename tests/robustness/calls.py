@@ -36,65 +36,183 @@ def flat(dim, x):
 
 
 CALLS = {
-    "Euclidean": lambda dim, distance, radius, x: (gg.Euclidean(dim).overlap(distance, radius) > 0, gg.Euclidean(dim).distance(*flat(dim, x))),
-    "Sphere": lambda dim, distance, radius: (gg.Sphere(dim).overlap(distance, radius), gg.Sphere(dim).point_at(distance)),
-    "Hyperbolic": lambda dim, distance, radius: (gg.Hyperbolic(dim).overlap(distance, radius) > 0, gg.Hyperbolic(dim).point_at(distance)),
-    "Torus": lambda length, radius, spacing, origin: used(gg.RandomBalls(gg.Torus([length, 2]), radius), square(spacing, origin)),
-    "Grid": lambda n, spacing, origin, seed, size, threads: BALLS.sample(gg.Grid((n, 3), spacing, origin), seed=seed, size=size, threads=threads),
-    "HealpixGrid": lambda n, radius, intensity: used(gg.RandomBalls(GLOBE, radius, intensity), gg.HealpixGrid(n)),
-    "LatLonGrid": lambda n, hurst, intensity: used(gg.FractionalPoisson(GLOBE, hurst, intensity), gg.LatLonGrid(n, 4)),
-    "DiscGrid": lambda n, radius, beta, r_max: used(gg.RandomBalls(DISC, gg.PowerLaw(beta, 0, r_max)), gg.DiscGrid(n, radius)),
-    "PowerLaw": lambda beta, r_min, r_max, spacing, origin: used(gg.RandomBalls(PLANE, gg.PowerLaw(beta, r_min, r_max)), square(spacing, origin)),
-    "RandomBalls": lambda dim, radius, intensity, weight, x: used(gg.RandomBalls(gg.Euclidean(dim), radius, intensity, weight), flat(dim, x)),
-    "RandomBalls.from_coverage": lambda radius, coverage, factor: gg.RandomBalls.from_coverage(PLANE, radius, coverage).rescaled(factor).balls(GRID).radii,
-    "Piling": lambda hurst, alpha, j_min, j_max, spacing: used(gg.Piling(PLANE, hurst, alpha, j_min, j_max), square(spacing, 0)),
-    "FractionalPoisson": lambda hurst, intensity, spacing, origin: used(gg.FractionalPoisson(PLANE, hurst, intensity), square(spacing, origin)),
-    "FractionalPoisson.points": lambda dim, hurst, x: used(gg.FractionalPoisson(gg.Euclidean(dim), hurst), flat(dim, x)),
-    "RandomHyperplanes": lambda intensity, spacing, origin, radius: (used(gg.RandomHyperplanes(PLANE, intensity), square(spacing, origin)), used(gg.RandomHyperplanes(DISC), gg.DiscGrid(5, radius))),
-    "RandomHoroballs": lambda intensity, radius: used(gg.RandomHoroballs(DISC, intensity), gg.DiscGrid(5, radius)),
-    "Takenaka": lambda hurst, alpha, scale, spacing, origin: gg.Takenaka(PLANE, hurst, alpha, scale).sample(square(spacing, origin), seed=0),
-    "FractionalBrownian": lambda hurst, scale, spacing, origin: used(gg.FractionalBrownian(PLANE, hurst, scale), square(spacing, origin)),
-    "FractionalBrownian.path": lambda hurst, n, spacing, origin: used(gg.FractionalBrownian(LINE, hurst), gg.Grid(n, spacing, origin)),
-    "OrnsteinUhlenbeck": lambda rate, alpha, scale, spacing, origin: used(gg.OrnsteinUhlenbeck(PLANE, rate, alpha, scale), square(spacing, origin)),
-    "GaussianLimit": lambda radius, intensity, spacing: used(gg.RandomBalls(PLANE, radius, intensity).gaussian_limit(), square(spacing, 0)),
+    "Euclidean": lambda dim, distance, radius, x: (
+        gg.Euclidean(dim).overlap(distance, radius) > 0,
+        gg.Euclidean(dim).distance(*flat(dim, x)),
+    ),
+    "Sphere": lambda dim, distance, radius: (
+        gg.Sphere(dim).overlap(distance, radius),
+        gg.Sphere(dim).point_at(distance),
+    ),
+    "Hyperbolic": lambda dim, distance, radius: (
+        gg.Hyperbolic(dim).overlap(distance, radius) > 0,
+        gg.Hyperbolic(dim).point_at(distance),
+    ),
+    "Torus": lambda length, radius, spacing, origin: used(
+        gg.RandomBalls(gg.Torus([length, 2]), radius), square(spacing, origin)
+    ),
+    "Grid": lambda n, spacing, origin, seed, size, threads: BALLS.sample(
+        gg.Grid((n, 3), spacing, origin), seed=seed, size=size, threads=threads
+    ),
+    "HealpixGrid": lambda n, radius, intensity: used(
+        gg.RandomBalls(GLOBE, radius, intensity), gg.HealpixGrid(n)
+    ),
+    "LatLonGrid": lambda n, hurst, intensity: used(
+        gg.FractionalPoisson(GLOBE, hurst, intensity), gg.LatLonGrid(n, 4)
+    ),
+    "DiscGrid": lambda n, radius, beta, r_max: used(
+        gg.RandomBalls(DISC, gg.PowerLaw(beta, 0, r_max)), gg.DiscGrid(n, radius)
+    ),
+    "PowerLaw": lambda beta, r_min, r_max, spacing, origin: used(
+        gg.RandomBalls(PLANE, gg.PowerLaw(beta, r_min, r_max)), square(spacing, origin)
+    ),
+    "RandomBalls": lambda dim, radius, intensity, weight, x: used(
+        gg.RandomBalls(gg.Euclidean(dim), radius, intensity, weight), flat(dim, x)
+    ),
+    "RandomBalls.from_coverage": lambda radius, coverage, factor: (
+        gg.RandomBalls.from_coverage(PLANE, radius, coverage).rescaled(factor).balls(GRID).radii
+    ),
+    "Piling": lambda hurst, alpha, j_min, j_max, spacing: used(
+        gg.Piling(PLANE, hurst, alpha, j_min, j_max), square(spacing, 0)
+    ),
+    "FractionalPoisson": lambda hurst, intensity, spacing, origin: used(
+        gg.FractionalPoisson(PLANE, hurst, intensity), square(spacing, origin)
+    ),
+    "FractionalPoisson.points": lambda dim, hurst, x: used(
+        gg.FractionalPoisson(gg.Euclidean(dim), hurst), flat(dim, x)
+    ),
+    "RandomHyperplanes": lambda intensity, spacing, origin, radius: (
+        used(gg.RandomHyperplanes(PLANE, intensity), square(spacing, origin)),
+        used(gg.RandomHyperplanes(DISC), gg.DiscGrid(5, radius)),
+    ),
+    "RandomHoroballs": lambda intensity, radius: used(
+        gg.RandomHoroballs(DISC, intensity), gg.DiscGrid(5, radius)
+    ),
+    "Takenaka": lambda hurst, alpha, scale, spacing, origin: gg.Takenaka(
+        PLANE, hurst, alpha, scale
+    ).sample(square(spacing, origin), seed=0),
+    "FractionalBrownian": lambda hurst, scale, spacing, origin: used(
+        gg.FractionalBrownian(PLANE, hurst, scale), square(spacing, origin)
+    ),
+    "FractionalBrownian.path": lambda hurst, n, spacing, origin: used(
+        gg.FractionalBrownian(LINE, hurst), gg.Grid(n, spacing, origin)
+    ),
+    "OrnsteinUhlenbeck": lambda rate, alpha, scale, spacing, origin: used(
+        gg.OrnsteinUhlenbeck(PLANE, rate, alpha, scale), square(spacing, origin)
+    ),
+    "GaussianLimit": lambda radius, intensity, spacing: used(
+        gg.RandomBalls(PLANE, radius, intensity).gaussian_limit(), square(spacing, 0)
+    ),
     "CapField": lambda hurst, scale, n: used(gg.CapField(GLOBE, hurst, scale), gg.LatLonGrid(3, n)),
-    "SpectralField": lambda variance: used(gg.SpectralField(GLOBE, [1, variance]), gg.HealpixGrid(1)),
-    "HyperbolicSpectrum": lambda s, variance, radius: used(gg.SpectralField(DISC, gg.HyperbolicSpectrum(atoms=[(s, variance)])), gg.DiscGrid(3, radius)),
-    "BernsteinField": lambda rate, variance, x: used(gg.BernsteinField(PLANE, gg.FractionalBrownian(PLANE, 0.5), variance, [(rate, 1)]), flat(2, x)),
-    "HorocycleField": lambda scale, radius: used(gg.HorocycleField(DISC, scale), gg.DiscGrid(3, radius)),
-    "QuadraticField": lambda scale, radius: used(gg.QuadraticField(DISC, scale), gg.DiscGrid(3, radius)),
-    "GeodesicField": lambda beta, radius: used(gg.GeodesicField(DISC, beta), gg.DiscGrid(3, radius)),
-    "GeneralisedGaussian": lambda hurst, intensity, x: gg.GeneralisedGaussian.from_hurst(LINE, hurst, intensity).sample([x, 1], seed=0),
-    "GeneralisedPoisson": lambda beta, intensity, length: gg.GeneralisedPoisson(LINE, beta, intensity).integrate(measures.UniformBox(0, length), seed=0),
-    "coverage": lambda x, radius, weight, spacing, origin: gg.coverage(PLANE, [[x, 0]], radius, square(spacing, origin), weights=weight),
+    "SpectralField": lambda variance: used(
+        gg.SpectralField(GLOBE, [1, variance]), gg.HealpixGrid(1)
+    ),
+    "HyperbolicSpectrum": lambda s, variance, radius: used(
+        gg.SpectralField(DISC, gg.HyperbolicSpectrum(atoms=[(s, variance)])), gg.DiscGrid(3, radius)
+    ),
+    "BernsteinField": lambda rate, variance, x: used(
+        gg.BernsteinField(PLANE, gg.FractionalBrownian(PLANE, 0.5), variance, [(rate, 1)]),
+        flat(2, x),
+    ),
+    "HorocycleField": lambda scale, radius: used(
+        gg.HorocycleField(DISC, scale), gg.DiscGrid(3, radius)
+    ),
+    "QuadraticField": lambda scale, radius: used(
+        gg.QuadraticField(DISC, scale), gg.DiscGrid(3, radius)
+    ),
+    "GeodesicField": lambda beta, radius: used(
+        gg.GeodesicField(DISC, beta), gg.DiscGrid(3, radius)
+    ),
+    "GeneralisedGaussian": lambda hurst, intensity, x: gg.GeneralisedGaussian.from_hurst(
+        LINE, hurst, intensity
+    ).sample([x, 1], seed=0),
+    "GeneralisedPoisson": lambda beta, intensity, length: gg.GeneralisedPoisson(
+        LINE, beta, intensity
+    ).integrate(measures.UniformBox(0, length), seed=0),
+    "coverage": lambda x, radius, weight, spacing, origin: gg.coverage(
+        PLANE, [[x, 0]], radius, square(spacing, origin), weights=weight
+    ),
     "set_budget": lambda n: gg.set_budget(balls=n).close(),
-    "save": lambda n, seed, size: gg.save("a.npy", BALLS, gg.Grid((n, 2)), seed=seed, size=size, force=True).regenerate(),
+    "save": lambda n, seed, size: gg.save(
+        "a.npy", BALLS, gg.Grid((n, 2)), seed=seed, size=size, force=True
+    ).regenerate(),
     "load": lambda x: gg.load(gg.save("b.csv", BALLS, [[x, 0]], force=True) and "b.csv").data,
-    "to_dask": lambda n, size, seed: gg.to_dask(BALLS, GRID, seed=seed, chunks=n, size=size).compute(),
-    "to_xarray": lambda spacing, origin: gg.to_xarray(np.ones((9, 9)), square(spacing, origin)).x.values,
-    "Dirac": lambda x, weight, factor, size: BALLS.integrate(measures.Dirac([x, 0], weight).dilate(factor), size=size),
-    "UniformBall": lambda x, radius, order: (BALLS.integrate(measures.UniformBall([x, 0], radius)), BALLS.cumulant(measures.UniformBall([x, 0], radius), order)),
+    "to_dask": lambda n, size, seed: gg.to_dask(
+        BALLS, GRID, seed=seed, chunks=n, size=size
+    ).compute(),
+    "to_xarray": lambda spacing, origin: (
+        gg.to_xarray(np.ones((9, 9)), square(spacing, origin)).x.values
+    ),
+    "Dirac": lambda x, weight, factor, size: BALLS.integrate(
+        measures.Dirac([x, 0], weight).dilate(factor), size=size
+    ),
+    "UniformBall": lambda x, radius, order: (
+        BALLS.integrate(measures.UniformBall([x, 0], radius)),
+        BALLS.cumulant(measures.UniformBall([x, 0], radius), order),
+    ),
     "UniformBox": lambda x, length: BALLS.integrate(measures.UniformBox([x, 0], [length, 1])),
-    "Density": lambda spacing, origin, weight: BALLS.integrate(measures.Density(square(spacing, origin), np.full((9, 9), weight))),
+    "Density": lambda spacing, origin, weight: BALLS.integrate(
+        measures.Density(square(spacing, origin), np.full((9, 9), weight))
+    ),
     "Sum": lambda factor, order: measures.Sum([(factor, measures.UniformBox(0, 1))]).moment(order),
-    "riesz_energy": lambda power, length, x: measures.riesz_energy(measures.UniformBox(0, length), power, measures.Dirac(x)) > 0,
-    "laplacian_power": lambda power, spacing, n: measures.laplacian_power(measures.Density(gg.Grid(48, spacing), np.convolve(BUMP, np.hanning(12), "same")), power, n).values,
-    "estimate": lambda factor, order, lag, threads: hurst.estimate(PATH * np.array(factor), kind="path", order=order, lags=[1, lag], threads=threads).interval(),
-    "estimate.spectral": lambda factor, bandwidth, alpha: hurst.estimate(PATH * np.array(factor), kind="path", method="local-whittle", bandwidth=bandwidth).interval(alpha),
-    "structure_function": lambda lag, q, order: hurst.structure_function(PATH, lag, kind="path", q=q, order=order),
-    "structure_curve": lambda lag, q: hurst.structure_curve(PATH, [1, lag], kind="path", q=q).slopes,
+    "riesz_energy": lambda power, length, x: (
+        measures.riesz_energy(measures.UniformBox(0, length), power, measures.Dirac(x)) > 0
+    ),
+    "laplacian_power": lambda power, spacing, n: (
+        measures.laplacian_power(
+            measures.Density(gg.Grid(48, spacing), np.convolve(BUMP, np.hanning(12), "same")),
+            power,
+            n,
+        ).values
+    ),
+    "estimate": lambda factor, order, lag, threads: hurst.estimate(
+        PATH * np.array(factor), kind="path", order=order, lags=[1, lag], threads=threads
+    ).interval(),
+    "estimate.spectral": lambda factor, bandwidth, alpha: hurst.estimate(
+        PATH * np.array(factor), kind="path", method="local-whittle", bandwidth=bandwidth
+    ).interval(alpha),
+    "structure_function": lambda lag, q, order: hurst.structure_function(
+        PATH, lag, kind="path", q=q, order=order
+    ),
+    "structure_curve": lambda lag, q: (
+        hurst.structure_curve(PATH, [1, lag], kind="path", q=q).slopes
+    ),
     "poisson_test": lambda factor: hurst.poisson_test(PATH * np.array(factor), kind="path").pvalue,
-    "poisson_intensity": lambda spacing, hurst, scale: gg.hurst.poisson_intensity(PATH, kind="path", spacing=spacing, hurst=hurst, amplitude=scale).intensity,
-    "ratio_stderr": lambda hurst, n, lag, intensity, spacing: gg.hurst.ratio_stderr(hurst, n, (1, lag), intensity=intensity, spacing=spacing),
-    "piling_estimate": lambda spacing, r_max: hurst.piling_estimate(gg.Piling(LINE, 0.25, 0.1, 0, 0, 99).sample(gg.Grid(99, 0.1), seed=0, size=99), spacing=spacing, r_max=r_max).hurst,
+    "poisson_intensity": lambda spacing, hurst, scale: (
+        gg.hurst.poisson_intensity(
+            PATH, kind="path", spacing=spacing, hurst=hurst, amplitude=scale
+        ).intensity
+    ),
+    "ratio_stderr": lambda hurst, n, lag, intensity, spacing: gg.hurst.ratio_stderr(
+        hurst, n, (1, lag), intensity=intensity, spacing=spacing
+    ),
+    "piling_estimate": lambda spacing, r_max: (
+        hurst.piling_estimate(
+            gg.Piling(LINE, 0.25, 0.1, 0, 0, 99).sample(gg.Grid(99, 0.1), seed=0, size=99),
+            spacing=spacing,
+            r_max=r_max,
+        ).hurst
+    ),
     "piling_h1": hurst.piling_h1,
     "piling_h2": hurst.piling_h2,
-    "regime": lambda beta, power, x: limits.regime(PLANE, beta, lambda rho: rho ** np.clip(power, -9, 9)).normalisation(x) > 0,
-    "covariance_to_spectrum": lambda degree, dim: kernels.covariance_to_spectrum(np.cos, degree, dim),
-    "spectrum_to_covariance": lambda variance, distance, dim: kernels.spectrum_to_covariance([1, variance], distance, dim),
-    "radial_fourier": lambda frequency, dim, r_max: kernels.radial_fourier(np.cos, frequency, dim, r_max),
-    "inverse_radial_fourier": lambda distance, dim, frequency_max: kernels.inverse_radial_fourier(np.cos, distance, dim, frequency_max),
-    "higher_order_covariance": lambda x, hurst, dim: kernels.higher_order_covariance(*flat(dim, x), hurst, dim),
+    "regime": lambda beta, power, x: (
+        limits.regime(PLANE, beta, lambda rho: rho ** np.clip(power, -9, 9)).normalisation(x) > 0
+    ),
+    "covariance_to_spectrum": lambda degree, dim: kernels.covariance_to_spectrum(
+        np.cos, degree, dim
+    ),
+    "spectrum_to_covariance": lambda variance, distance, dim: kernels.spectrum_to_covariance(
+        [1, variance], distance, dim
+    ),
+    "radial_fourier": lambda frequency, dim, r_max: kernels.radial_fourier(
+        np.cos, frequency, dim, r_max
+    ),
+    "inverse_radial_fourier": lambda distance, dim, frequency_max: kernels.inverse_radial_fourier(
+        np.cos, distance, dim, frequency_max
+    ),
+    "higher_order_covariance": lambda x, hurst, dim: kernels.higher_order_covariance(
+        *flat(dim, x), hurst, dim
+    ),
 }
 CALLS = {name: getattr(kernels, name) for name in kernels.__all__} | CALLS
 

@@ -59,7 +59,9 @@ def test_illegal_values_are_refused(name):
 @given(data=st.data())
 def test_extreme_values(name, data):
     arguments = st.sampled_from(list(usual(CALLS[name])))
-    changed = data.draw(st.dictionaries(arguments, st.sampled_from(EXTREME), min_size=1, max_size=2))
+    changed = data.draw(
+        st.dictionaries(arguments, st.sampled_from(EXTREME), min_size=1, max_size=2)
+    )
     message = refusal(name, **changed)
     assert message is None or len(message.split()) > 5, message
 

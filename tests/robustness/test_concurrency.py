@@ -18,18 +18,31 @@ GRIDS = [gg.Grid((300, 200), 0.01), gg.Grid((150, 400), 0.02, -1)]
 
 
 def models():
-    return [gg.FractionalPoisson(PLANE, 0.3), gg.RandomBalls(PLANE, stats.expon(scale=0.1), 9), gg.FractionalBrownian(PLANE, 0.3)]
+    return [
+        gg.FractionalPoisson(PLANE, 0.3),
+        gg.RandomBalls(PLANE, stats.expon(scale=0.1), 9),
+        gg.FractionalBrownian(PLANE, 0.3),
+    ]
 
 
 def jobs():
-    return [partial(model.sample, grid, seed=seed, threads=2) for model in models() for seed in range(2) for grid in GRIDS]
+    return [
+        partial(model.sample, grid, seed=seed, threads=2)
+        for model in models()
+        for seed in range(2)
+        for grid in GRIDS
+    ]
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 @pytest.mark.parametrize("way", ["threads", *multiprocessing.get_all_start_methods()])
 def test_concurrent_calls_give_what_they_give_alone(way):
     expected = [job() for job in jobs()]
-    pool = ThreadPoolExecutor(6) if way == "threads" else ProcessPoolExecutor(2, multiprocessing.get_context(way))
+    pool = (
+        ThreadPoolExecutor(6)
+        if way == "threads"
+        else ProcessPoolExecutor(2, multiprocessing.get_context(way))
+    )
     with pool:
         for future, alone in zip([pool.submit(job) for job in jobs()], expected, strict=True):
             assert_array_equal(future.result(100), alone)

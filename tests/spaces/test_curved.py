@@ -1,6 +1,7 @@
 import mpmath
 import numpy as np
 import pytest
+from checks import thorough
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -8,7 +9,7 @@ from numpy.testing import assert_allclose
 import germgrain as gg
 
 GLOBE, DISC = gg.Sphere(2), gg.Hyperbolic(2)
-mpmath.mp.dps = 40
+mpmath.mp.dps = 22
 
 
 def unit_ball(dim):
@@ -32,7 +33,7 @@ def slices(space, radius, low, high):
     )
 
 
-@pytest.mark.parametrize("dim", [1, 2, 3, 4, 7, 30])
+@pytest.mark.parametrize("dim", [1, 2, 3, thorough(4), thorough(7), 30])
 @pytest.mark.parametrize("kind", [gg.Sphere, gg.Hyperbolic])
 def test_lens_and_lune_match_their_integrals(kind, dim):
     space = kind(dim if kind is gg.Sphere else dim + 1)

@@ -175,12 +175,12 @@ def inverse_radial_fourier(
     return integrals.mass - integrals.deficit(checked_distances(distance))[()]
 
 
-def _resolvent(rate: Array | float, frequency: Array, dim: int) -> Array:
-    """The upper density of e^(-rate r) / rate."""
-    q, frequency = (dim - 1) / 2, np.maximum(frequency, 1e-150)
+def _resolvent(rate: Array | float, frequency: Array, log_noise: Array, dim: int) -> Array:
+    """The upper density of e^(-rate r) / rate, given `log_white_noise` at the frequency."""
+    q = (dim - 1) / 2
     constant = q * math.log(math.pi) + math.lgamma(q + 1) - math.log(2)
     ratio = log_gamma_ratio((rate - q) / 2, frequency / 2, q + 1)
-    return np.exp(constant + log_white_noise(frequency, dim) - ratio)
+    return np.exp(constant + log_noise - ratio)
 
 
 def _exponential_atom(k: int, rate: Any, dim: int) -> Array:
@@ -192,7 +192,8 @@ def _exponential_atom(k: int, rate: Any, dim: int) -> Array:
 
 
 def _scaled_resolvent(factor: float, rate: float, dim: int, frequency: Array) -> Array:
-    return factor * _resolvent(rate, np.asarray(frequency, float), dim)
+    x = np.maximum(frequency, 1e-150)
+    return factor * _resolvent(rate, x, log_white_noise(x, dim), dim)
 
 
 def exponential_spectrum(rate: float, dim: int, variance: float) -> HyperbolicSpectrum:
@@ -228,18 +229,19 @@ def fractional_spectrum(hurst: float, dim: int, variance: float) -> HyperbolicSp
 
 def _fractional_upper(factor: float, power: float, dim: int, frequency: Array) -> Array:
     """A mixture of exponentials. At a low frequency the integrand peaks at rates q - 2 k."""
-    x, q = np.asarray(frequency, float), (dim - 1) / 2
-    least, far = 1e-14, 1e8 * (x + q)
+    x, q = np.maximum(frequency, 1e-150), (dim - 1) / 2
+    least, far, noise = 1e-14, 1e8 * (x + q), log_white_noise(x, dim)
     kinks = np.log(np.broadcast_arrays(least, *np.arange(q, 0, -2)[::-1], x + q + 1, far))
     parts = integrate(
-        lambda t, y: _resolvent(np.exp(t), y, dim) * np.exp((1 - power) * t),
+        lambda t, y, z: _resolvent(np.exp(t), y, z, dim) * np.exp((1 - power) * t),
         kinks[:-1],
         kinks[1:],
         x,
+        noise,
         levels=7,
     )
     return factor * (
-        parts.sum(axis=0) + _resolvent(least, x, dim) * least ** (1 - power) / (1 - power)
+        parts.sum(axis=0) + _resolvent(least, x, noise, dim) * least ** (1 - power) / (1 - power)
     )
 
 

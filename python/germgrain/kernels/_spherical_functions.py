@@ -89,9 +89,10 @@ def log_gamma_ratio(real: Array | float, imaginary: Array, step: float) -> Array
     far, result = np.abs(z) > 40 + 4 * abs(step), np.empty(z.shape)
     result[~far] = (scipy.special.loggamma(z[~far] + step) - scipy.special.loggamma(z[~far])).real
     w = z[far]
-    ends = [np.polyval([-1 / 1680, 1 / 1260, -1 / 360, 1 / 12], x**-2) / x for x in (w + step, w)]
-    leading = (w - 0.5) * scipy.special.log1p(step / w) + step * (np.log(w + step) - 1)
-    result[far] = (leading + ends[0] - ends[1]).real
+    inverses = 1 / (w + step), 1 / w
+    ends = [np.polyval([-1 / 1680, 1 / 1260, -1 / 360, 1 / 12], x * x) * x for x in inverses]
+    leading = (w - 0.5) * scipy.special.log1p(step * inverses[1])
+    result[far] = (leading + ends[0] - ends[1]).real + step * (np.log(np.abs(w + step)) - 1)
     return 2 * result
 
 
