@@ -41,7 +41,16 @@ def real(
     below = number < high or (ends[1] == "]" and number == high)
     if not (above and below):
         raise ValueError(f"{name} must be in {interval}, got {shown(value)}")
+    if low == 0 and ends[0] == "(" and number < 1e-200:
+        raise ValueError(f"{name} must be in {interval} and at least 1e-200, got {shown(value)}")
     return number
+
+
+def representable(what: str, values: Array) -> Array:
+    """A result, unless it has overflowed."""
+    if not np.isfinite(values).all():
+        raise OverflowError(f"{what} is beyond the range of doubles at these arguments")
+    return values
 
 
 def length(name: str, value: Any) -> float:

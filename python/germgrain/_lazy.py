@@ -84,9 +84,15 @@ def to_dask(
     kind = Request(as_sites(model.space, grid), model._dtype, dtype=dtype).dtype
     lazy = LazySample(model, grid, seed_number(seed), checked_size(size), kind)
     empty = lazy[(slice(0),) * lazy.ndim]  # This checks the type.
-    cuts = array.core.normalize_chunks(
-        chunks, grid.shape, limit=2**24 // (size or 1) + 8, dtype=kind
-    )
+    try:
+        cuts = array.core.normalize_chunks(
+            chunks, grid.shape, limit=2**24 // (size or 1) + 8, dtype=kind
+        )
+    except (ValueError, TypeError, ArithmeticError) as error:
+        raise ValueError(
+            f'chunks must be "auto" or positive integers for the shape {grid.shape},'
+            f" got {_checks.shown(chunks)}: {error}"
+        ) from None
     cuts = cuts if size is None else ((size,), *cuts)
     name = f"germgrain-{tokenize(lazy, cuts, _core.stream_version)}"
     return array.from_array(lazy, cuts, name=name, fancy=False, meta=empty, inline_array=True)

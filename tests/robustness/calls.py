@@ -31,6 +31,11 @@ def square(spacing, origin):
     return gg.Grid((9, 9), spacing, origin)
 
 
+@np.errstate(all="ignore")
+def times(factor):
+    return PATH * np.array(factor, ndmin=1)
+
+
 def flat(dim, x):
     return np.outer([x, 1], np.ones(gg.Euclidean(dim).dim))
 
@@ -166,10 +171,10 @@ CALLS = {
         ).values
     ),
     "estimate": lambda factor, order, lag, threads: hurst.estimate(
-        PATH * np.array(factor), kind="path", order=order, lags=[1, lag], threads=threads
+        times(factor), kind="path", order=order, lags=[1, lag], threads=threads
     ).interval(),
     "estimate.spectral": lambda factor, bandwidth, alpha: hurst.estimate(
-        PATH * np.array(factor), kind="path", method="local-whittle", bandwidth=bandwidth
+        times(factor), kind="path", method="local-whittle", bandwidth=bandwidth
     ).interval(alpha),
     "structure_function": lambda lag, q, order: hurst.structure_function(
         PATH, lag, kind="path", q=q, order=order
@@ -177,7 +182,7 @@ CALLS = {
     "structure_curve": lambda lag, q: (
         hurst.structure_curve(PATH, [1, lag], kind="path", q=q).slopes
     ),
-    "poisson_test": lambda factor: hurst.poisson_test(PATH * np.array(factor), kind="path").pvalue,
+    "poisson_test": lambda factor: hurst.poisson_test(times(factor), kind="path").pvalue,
     "poisson_intensity": lambda spacing, hurst, scale: (
         gg.hurst.poisson_intensity(
             PATH, kind="path", spacing=spacing, hurst=hurst, amplitude=scale

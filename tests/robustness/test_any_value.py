@@ -12,9 +12,9 @@ from robustness.calls import CALLS, NOT_CALLED, PLANE, usual
 
 import germgrain as gg
 
-ILLEGAL = [np.nan, "2", 1j]
+ILLEGAL = [np.nan, "2", Ellipsis]
 EXTREME = [
-    *(0, 1, -1, 3, 40, 256, 10**4, 2**31 + 1, 2**70, -(2**70)),
+    *(0, 1, -1, 3, 40, 256, 700, 2**31 + 1, 2**70, -(2**70)),
     *(5e-324, 1e-300, 1e-100, 1e-12, 0.5 - 1e-12, 0.5, 1 - 1e-12, 7.5, 99.5),
     *(1e12, 1e100, 1e300, -1e12, -1e300, np.inf),
 ]
@@ -29,7 +29,7 @@ def is_finite(result):
 def refusal(name, **changed):
     """The error's message, or None after a finite answer."""
     call = CALLS[name]
-    with gg.set_budget(balls=1e6, bytes=1e8), warnings.catch_warnings():
+    with gg.set_budget(balls=1e6, bytes=4e8), warnings.catch_warnings():
         warnings.simplefilter("ignore", gg.hurst.HurstWarning)
         try:
             result = call(**usual(call) | changed)

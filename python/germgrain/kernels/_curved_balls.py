@@ -17,14 +17,15 @@ from germgrain.spaces._euclidean import log_unit_ball
 from germgrain.spaces._sphere import sphere_area
 
 
-def _checked(hurst: float) -> float:
-    return _checks.real("hurst", hurst, 0, 100, "(]")
+def checked_hurst(hurst: float) -> float:
+    """Below this range, dim - 2 hurst would lose it to rounding."""
+    return _checks.real("hurst", hurst, 1e-9, 100, "[]")
 
 
 def _over_radii(
     space: Space, log_f: LogIntegrand, distance: ArrayLike, hurst: float, r_max: float
 ) -> Array:
-    beta = space.dim - 2 * _checked(hurst)
+    beta = space.dim - 2 * checked_hurst(hurst)
 
     def at(apart: Array) -> Array:
         with np.errstate(all="ignore"):
@@ -62,7 +63,7 @@ def sphere_covariance(distance: ArrayLike, hurst: float, dim: int, scale: float)
 
 def sphere_local_constant(hurst: float, dim: int) -> float:
     """The limit of K_H(0) - K_H(u) at 0, over u^(2H), u log(1/u) or u for H <, = or > 1/2."""
-    hurst, dim = _checked(hurst), Sphere(dim).dim
+    hurst, dim = checked_hurst(hurst), Sphere(dim).dim
     if hurst < 0.5:
         return float(increment_constant(hurst, dim)) / 2
     slope = math.exp(log_unit_ball(dim - 1))
@@ -76,7 +77,7 @@ def sphere_local_constant(hurst: float, dim: int) -> float:
 
 def sphere_spectrum(degree: ArrayLike, hurst: float, dim: int) -> Array:
     """The angular power spectrum C_l of K_H. C_0 is negative for 2H > dim, and infinite at it."""
-    degrees, hurst, sphere = checked_degrees(degree), _checked(hurst), Sphere(dim)
+    degrees, hurst, sphere = checked_degrees(degree), checked_hurst(hurst), Sphere(dim)
     last = int(degrees.max(initial=0))
     radii, weights = panel_rule(math.pi, 2 * (last + dim), 2 * hurst + dim - 1)
     weights = weights * np.exp(2 * log_unit_ball(dim)) * np.sinc(radii / np.pi) ** (2 * dim)

@@ -51,6 +51,7 @@ def restriction_factor(hurst: ArrayLike, dim: int, subspace_dim: int = 1) -> Arr
     return increment_constant(hurst, dim) / increment_constant(hurst, subspace_dim)
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def skellam_moment(order: int, variance: ArrayLike) -> Array:
     """A moment of the difference of two independent Poisson counts of mean `variance` / 2."""
     order = _checks.integer("order", order, 0, 100)
@@ -59,4 +60,4 @@ def skellam_moment(order: int, variance: ArrayLike) -> Array:
     for n in range(1, order + 1):
         terms = (math.comb(n - 1, k - 1) * 1.0 * moments[n - k] for k in range(2, n + 1, 2))
         moments.append(cumulant * sum(terms))
-    return moments[order][()]
+    return _checks.representable("the moment", moments[order])[()]

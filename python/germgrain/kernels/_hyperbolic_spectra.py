@@ -73,7 +73,7 @@ class HyperbolicSpectrum(Value):
 def checked_atoms(atoms: Any, number: type) -> tuple[tuple[Any, float], ...]:
     try:
         pairs = [
-            (number(at), mass)
+            (number(at + 0), mass)
             for at, mass in (atoms.items() if isinstance(atoms, Mapping) else atoms)
         ]
     except (TypeError, ValueError):
@@ -130,7 +130,7 @@ class Integrals:
     def _deficit(self, distance: Array) -> Array:
         if not distance.any():
             return np.zeros(distance.shape)
-        least = 1e-9 * distance.min(where=distance > 0, initial=1)
+        least = max(1e-9 * distance.min(where=distance > 0, initial=1), 1e-160)
         smooth = self._of_densities if self._upper or len(self._places) else None
         table = smooth and piecewise.tabulate(smooth, least, distance.max(), (), 1e-10)
         growth, (index, masses) = self._dim - 1, self._atoms.T

@@ -70,7 +70,7 @@ def spherical_function(distance: ArrayLike, s: Any, dim: int) -> Array:
         result[chosen] = _omega(distances[chosen], value, dim, np.real)
         if not is_real:
             result[chosen] += 1j * _omega(distances[chosen], value, dim, np.imag)
-    return result[()]
+    return _checks.representable("omega_s", result)[()]
 
 
 def _omega(distance: Array, s: complex, dim: int, part: Callable[[Array], Array]) -> Array:
@@ -117,8 +117,9 @@ def log_white_noise(frequency: Array, dim: int) -> Array:
 
 def white_noise_spectrum(frequency: ArrayLike, dim: int) -> Array:
     """m(lambda), the density of Plancherel's measure on the upper spectrum."""
-    with np.errstate(divide="ignore"):
-        return np.exp(log_white_noise(_checks.reals("frequency", frequency, 0), dim))
+    frequencies = _checks.reals("frequency", frequency, 0)
+    with np.errstate(divide="ignore", over="ignore"):
+        return _checks.representable("m", np.exp(log_white_noise(frequencies, Hyperbolic(dim).dim)))
 
 
 def radial_fourier(

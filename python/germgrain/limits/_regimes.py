@@ -32,7 +32,10 @@ class Regime:
 
     def normalisation(self, rho: float) -> float:
         rho = _checks.length("rho", rho)
-        return float((self.intensity(rho) * rho**self.beta) ** self.power)
+        intensity = _checks.real(f"intensity({rho:g})", self.intensity(rho), 0)
+        with np.errstate(over="ignore"):
+            value = np.exp(self.power * (np.log(intensity) + self.beta * np.log(rho)))
+        return float(_checks.representable("the normalisation", value))
 
 
 def regime(space: Space, beta: float, intensity: Callable[[float], float]) -> Regime:

@@ -24,8 +24,8 @@ def riesz_energy(measure: Measure, power: float, other: Measure | None = None) -
     """
     first, second = as_measures([measure, measure if other is None else other])
     _checks.integer("the coordinates of other", second.dim, first.dim, first.dim)
-    if _checks.real("power", power, -first.dim, 40) == 0:
-        raise ValueError(f"power must be in ({-first.dim}, 40) and not 0, got 0")
+    if abs(_checks.real("power", power, -first.dim, 40)) < 1e-200:
+        raise ValueError(f"power must be in ({-first.dim}, 40) and not 0, got {power}")
     return sum(_pair(a, b, power) for a in _merged(first) for b in _merged(second))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from germgrain import _checks, kernels
 from germgrain._checks import Array
+from germgrain.kernels._curved_balls import checked_hurst
 from germgrain.models._gaussian_model import GaussianModel, checked_scale
 from germgrain.spaces import Space, Sphere
 from germgrain.spaces._space import require_space
@@ -28,7 +29,7 @@ class CapField(GaussianModel):
 
     def __post_init__(self) -> None:
         require_space(self.space, Sphere)
-        hurst = _checks.real("hurst", self.hurst, 0, 100, "(]")
+        hurst = checked_hurst(self.hurst)
         pinned = 2 * hurst >= self.space.dim if self.pinned is None else bool(self.pinned)
         if not pinned:
             _checks.real("hurst, for a stationary field to exist,", hurst, 0, self.space.dim / 2)

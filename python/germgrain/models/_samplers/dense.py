@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from germgrain import _core
+from germgrain import _checks, _core
 from germgrain._checks import Array
 from germgrain._numerics.threads import slices
 from germgrain.models._samplers.sampler import Covariance, Noise, Sampler
@@ -49,9 +49,9 @@ class Dense(Sampler):
         self.bytes = 32.0 * len(self._points) ** 2 + 8.0 * self.batch * len(points)
 
     def prepare(self, threads: int) -> None:
-        variance = self._covariance(self._points, self._points)
-        if not np.isfinite(variance).all():
-            raise OverflowError("the variance at these sites is beyond the range of doubles")
+        variance = _checks.representable(
+            "the variance", self._covariance(self._points, self._points)
+        )
         self._live = np.flatnonzero(variance > 0)
         points, deviation = self._points[self._live], np.sqrt(variance[self._live])
         count = len(points)
