@@ -39,7 +39,8 @@ std::uint32_t digest(const std::vector<std::int32_t>& values) {
 }  // namespace
 
 TEST(samples_are_brute_force_counts_of_their_balls) {
-  const std::vector<std::vector<std::int64_t>> shapes{{5000}, {70, 90}, {15, 17, 19}, {7, 8, 6, 9}};
+  const std::vector<std::vector<std::int64_t>> shapes{
+      {5000}, {70, 90}, {600, 3}, {15, 17, 19}, {7, 8, 6, 9}};
   for (const auto& shape : shapes) {
     const Euclidean space(static_cast<int>(shape.size()));
     const Grid grid(shape, 0.7, -3.1);

@@ -79,6 +79,15 @@ def test_windows(name):
         assert_array_equal(model.sample(grid[window], seed=7), field[window])
 
 
+@pytest.mark.parametrize("name", ["fixed", "fractional", "near a half", "solid", "periodic dust"])
+@pytest.mark.parametrize("width", [1, 4, 31, 32])
+def test_narrow_windows(name, width):
+    model, grid = CASES[name]
+    window = (*[slice(None)] * (grid.dim - 1), slice(5, 5 + width))
+    found = model.sample(grid[window], seed=7, size=2, dtype=np.int64)
+    assert_array_equal(found, model.sample(grid, seed=7, size=2)[:, *window])
+
+
 @given(
     hurst=st.floats(0.02, 0.49),
     origin=st.tuples(st.floats(-20, 3), st.floats(-20, 3)).map(lambda x: np.round(x, 9)),

@@ -39,26 +39,31 @@ inline std::vector<int> site_cuts(const Scene& scene, const PointTree& tree,
   if (origin_gap == infinity) origin_gap = 1;
 
   std::vector<int> cuts(tree.count());
-  const std::size_t chunk = 2048;
-  in_parallel(static_cast<std::int64_t>((tree.count() + chunk - 1) / chunk), options.threads,
-              options.monitor, [&](Worker& worker) {
-                NearestSearch search(tree, scene.space.periods());
-                std::vector<double> site(tree.dim());
-                for (std::int64_t task; worker.next(task);) {
-                  const std::size_t first = static_cast<std::size_t>(task) * chunk;
-                  for (std::size_t i = first; i < std::min(first + chunk, tree.count()); ++i) {
-                    tree.copy_point(i, site.data());
-                    double gap = search.separation(i);
-                    if (scene.is_pinned()) {
-                      const double apart =
-                          largest_difference(site.data(), origin.data(), tree.dim());
-                      gap = apart > 0 ? lesser(gap, apart) : origin_gap;
-                    }
-                    cuts[i] = cut(site.data(), gap);
-                    worker.spend(64 * tree.dim() * tree.dim());
-                  }
-                }
-              });
+  const auto cut_leaf = [&](const PointTree::Node& leaf, NearestSearch& search, double* site) {
+    for (std::size_t first = leaf.begin; first < leaf.end; first += lanes) {
+      const std::size_t count = std::min(lanes, leaf.end - first);
+      const double* gaps = search.separations(first, count);
+      for (std::size_t j = 0; j < count; ++j) {
+        tree.copy_point(first + j, site);
+        const double apart =
+            scene.is_pinned() ? largest_difference(site, origin.data(), tree.dim()) : infinity;
+        cuts[first + j] = cut(site, apart > 0 ? lesser(gaps[j], apart) : origin_gap);
+      }
+    }
+  };
+  const std::size_t chunk = 128, nodes = tree.node_count();
+  const auto tasks = static_cast<std::int64_t>((nodes + chunk - 1) / chunk);
+  in_parallel(tasks, options.threads, options.monitor, [&](Worker& worker) {
+    NearestSearch search(tree, scene.space.periods());
+    std::vector<double> site(tree.dim());
+    for (std::int64_t task; worker.next(task);) {
+      const std::size_t first = static_cast<std::size_t>(task) * chunk;
+      for (std::size_t id = first; id < std::min(first + chunk, nodes); ++id) {
+        if (tree.node(id).is_leaf()) cut_leaf(tree.node(id), search, site.data());
+        worker.spend(512 * tree.dim() * tree.dim());
+      }
+    }
+  });
   if (scene.is_pinned()) cuts.push_back(cut(origin.data(), origin_gap));
   return cuts;
 }

@@ -63,6 +63,27 @@ class Canvas {
     if (!out.direct(at)) out.store(row, count, at);
   }
 
+  static constexpr std::int64_t narrow = 31, narrow_rows = 256;
+
+  /// As `write_row`, for up to `narrow_rows` whole rows of counts, at most `narrow` wide. `words`
+  /// are their coordinates if there are small balls, and are overwritten.
+  void write_narrow_rows(std::size_t offset, std::size_t rows, std::size_t width,
+                         const SmallRow& small, std::uint64_t* words, const Output& out,
+                         std::size_t at) {
+    // A row's steps add up to 0 with its spare entry, so one sum can run through all the rows.
+    row_.resize(std::max(row_.size(), rows * (2 * width + 1)));
+    std::int32_t *spaced = row_.data(), *packed = spaced + rows * (width + 1);
+    prefix_sum(&steps_[offset], rows * (width + 1), base_, spaced, 0);
+    if (small.balls) SmallRow::to_row_seeds(small.key, words, rows);
+    for (std::size_t j = 0; j < width; ++j) {
+      std::int32_t column[narrow_rows] = {};
+      if (small.balls) small.down_column(j, words).add_counts(rows, column);
+      for (std::size_t i = 0; i < rows; ++i)
+        packed[i * width + j] = spaced[i * (width + 1) + j] + column[i];
+    }
+    out.store(packed, rows * width, at);
+  }
+
  private:
   template <class T>
   static void blank(T* row, std::size_t count, Span kept) {

@@ -66,7 +66,7 @@ class GridCounter final : public Counter {
       for (std::int64_t task; worker.next(task);) {
         tiles_->select(schedule.part(task), tile);
         painter.begin();
-        if (process_.small) list_words(tile.axes.back(), words);
+        if (process_.small) list_words(tile.axes.back(), grid_.dim() - 1, words);
         for (std::int64_t r = schedule.first(task); r < schedule.stop(task); ++r) {
           if (tile.within < 0) {
             write(tile, canvas, 0, 0, r, {}, out);
@@ -105,13 +105,38 @@ class GridCounter final : public Counter {
     return work;
   }
 
-  void list_words(const Axis& axis, AlignedVector<std::uint64_t>& words) const {
+  void list_words(const Axis& axis, std::size_t k, AlignedVector<std::uint64_t>& words) const {
     words.resize(static_cast<std::size_t>(axis.count));
-    for (std::size_t i = 0; i < words.size(); ++i)
-      words[i] = position_word(axis.at(axis.first + static_cast<std::int64_t>(i)));
+    vectorised([ruler = Ruler(axis, 0), to = words.data(), count = static_cast<int>(axis.count)] {
+      GERMGRAIN_LANES
+      for (int i = 0; i < count; ++i) to[i] = position_word(ruler.at(ruler.first + i));
+    });
     if (process_.space.restricts_points())
-      for (std::uint64_t& word : words)
-        word = process_.small->word(grid_.dim() - 1, from_bits(word));
+      for (std::uint64_t& word : words) word = process_.small->word(k, from_bits(word));
+  }
+
+  // Rows of a few sites cost more to start than to write, so they are written many at a time.
+  bool has_narrow_rows(const Tile& tile) const {
+    const std::int64_t width = tile.axes.back().count;
+    return width <= Canvas::narrow && width == grid_.axes().back().count &&
+           tile.stride[grid_.dim() - 2] == width + 1 && !process_.weighted && tile.inside.empty();
+  }
+
+  void write_narrow(const Tile& tile, Canvas& canvas, std::int64_t offset, std::int64_t at,
+                    const SmallRow& small, const Output& out) const {
+    const std::size_t k = grid_.dim() - 2;
+    const std::int64_t width = tile.axes.back().count, rows = tile.axes[k].count;
+    AlignedVector<std::uint64_t> words;
+    for (std::int64_t done = 0; done < rows; done += Canvas::narrow_rows) {
+      Axis part = tile.axes[k];
+      part.first += done;
+      part.count = std::min(Canvas::narrow_rows, rows - done);
+      if (small.balls) list_words(part, k, words);
+      canvas.write_narrow_rows(static_cast<std::size_t>(offset + done * (width + 1)),
+                               static_cast<std::size_t>(part.count),
+                               static_cast<std::size_t>(width), small, words.data(), out,
+                               static_cast<std::size_t>((at + done) * width));
+    }
   }
 
   // `outer` is the row-major index of the replicate and the axes before k.
@@ -127,6 +152,8 @@ class GridCounter final : public Counter {
                               static_cast<std::size_t>(axis.count), small, out,
                               static_cast<std::size_t>(at), {from, to});
     }
+    if (k + 2 == grid_.dim() && axis.count >= 16 && has_narrow_rows(tile))
+      return write_narrow(tile, canvas, offset, at, small, out);
     SmallRow inner = small;
     for (std::int64_t i = 0; i < axis.count; ++i) {
       if (small.balls)

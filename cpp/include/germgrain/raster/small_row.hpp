@@ -24,6 +24,26 @@ struct SmallRow {
     });
   }
 
+  /// Turns the coordinates of rows that descend from `parent` into their halves of the sites' keys.
+  static void to_row_seeds(const Block& parent, std::uint64_t* words, std::size_t count) {
+    vectorised([&] {
+      // Copies, which the stores cannot alias.
+      const Block root = parent;
+      std::uint64_t* const word = words;
+      const std::size_t size = count;
+      GERMGRAIN_LANES
+      for (std::size_t i = 0; i < size; ++i) word[i] = row_key(root, word[i]).first;
+    });
+  }
+
+  /// Column j of those rows, as if it were a row: `site_word` is symmetric.
+  SmallRow down_column(std::size_t j, const std::uint64_t* row_seeds) const {
+    SmallRow turned = *this;
+    turned.key.first = columns[j];
+    turned.columns = row_seeds;
+    return turned;
+  }
+
   /// Adds each site's Poisson count.
   void add_counts(std::size_t count, std::int32_t* row) const {
     const std::uint64_t rare = std::uint64_t{1} << 50;
