@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.linalg
 from checks import SIGMAS, assert_mean, thorough
 
 import germgrain as gg
@@ -35,6 +36,29 @@ def test_brownian_paths(hurst, whittlehurst):
     assert_honest(found, hurst)
     squares = (found[0] - hurst) ** 2
     assert squares.mean() - 2 * squares.std() / np.sqrt(len(squares)) < (1.05 * whittlehurst) ** 2
+
+
+@pytest.mark.parametrize("hurst", [0.2, 0.7])
+def test_error_bars_against_the_exact_covariance(hurst):
+    """Fisher's information, and the delta method, from the whole covariance matrix of the steps."""
+    path = gg.FractionalBrownian(LINE, hurst).sample(gg.Grid(1001), seed=0)
+
+    def covariance(h):
+        return scipy.linalg.toeplitz(np.diff(np.abs(np.arange(-1.0, 1001)) ** (2 * h), 2) / 2)
+
+    found = estimate(path, kind="path", method="whittle")
+    slope = (covariance(found.hurst + 1e-5) - covariance(found.hurst - 1e-5)) / 2e-5
+    score = np.linalg.solve(covariance(found.hurst), slope)
+    information = (np.sum(score * score.T) - score.trace() ** 2 / 1000) / 2
+    assert found.stderr == pytest.approx(information**-0.5, rel=0.04)
+
+    found = estimate(path, kind="path", method="variations", order=2, lags=[1, 2])
+    steps, sums, form = covariance(found.hurst), np.tri(1001, 1000, -1), 0
+    for lag, sign in (1, -1), (2, 1):
+        taps = sums[2 * lag :] - 2 * sums[lag:-lag] + sums[: -2 * lag]
+        product = taps.T @ taps @ steps
+        form = form + sign * product / product.trace() / np.log(4)
+    assert found.stderr == pytest.approx(np.sqrt(2 * np.sum(form * form.T)), rel=0.02)
 
 
 @pytest.mark.parametrize(

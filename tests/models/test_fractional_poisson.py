@@ -30,6 +30,15 @@ def test_increments_on_a_grid_are_skellam(hurst, shape):
         assert_law(fields[:, *a] - fields[:, *b], scipy.stats.skellam(half, half))
 
 
+@pytest.mark.parametrize("shape", [(4096,), (64, 64), (16, 16, 16)], ids=str)
+def test_short_steps_to_one_percent(shape):
+    """One band of radii carries only a part of their variance."""
+    fields = with_variance(len(shape), 0.1, 1, 3).sample(gg.Grid(shape), seed=6, size=600)
+    for lag in 1, 3:
+        squares = (fields[..., lag:] - fields[..., :-lag]).reshape(600, -1) ** 2
+        assert_mean(squares.mean(axis=1), 3 * lag**0.2, power=0.012)
+
+
 @pytest.mark.parametrize("hurst", [0.1, 0.49])
 def test_a_wide_window(hurst):
     model, grid = with_variance(2, hurst, 1, 20), gg.Grid((2, 2048), 1 / 2048)

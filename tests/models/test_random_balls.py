@@ -44,9 +44,9 @@ def test_marginal_and_covariance(name):
 @pytest.mark.parametrize("excess", [0.002, 0.3])
 def test_a_tail_just_above_the_dimension(dim, excess):
     space, radii = gg.Euclidean(dim), gg.PowerLaw(dim + excess, 1)
-    model = gg.RandomBalls(space, radii, 2 * excess / space.ball_volume(1))
-    assert model.mean() == pytest.approx(2)
-    assert_mean(model.sample(np.ones((1, dim)), seed=2, size=2500), 2)
+    model = gg.RandomBalls(space, radii, 20 * excess / space.ball_volume(1))
+    assert model.mean() == pytest.approx(20)
+    assert_mean(model.sample(np.ones((1, dim)), seed=2, size=1200), 20, power=0.04)
 
 
 @pytest.mark.parametrize("radii", [0.7, RADII["dust"]], ids=str)
