@@ -69,3 +69,12 @@ def test_what_is_unclear_is_refused(table, options, message, capsys):
     assert run(table, options) == 1
     error = capsys.readouterr().err
     assert (message in error, error.count("\n"), Path("a.npy").exists()) == (True, 1, False)
+
+
+def test_a_doubt_in_a_table_of_points_has_its_option(capsys):
+    Path("points.csv").write_text("x\ty\n1,234\t5\n2,500\t7\n")
+    command = ["simulate", "random-balls", "--radius", "1", "--points", "points.csv", "-o", "a.npy"]
+    assert main(command) == 1
+    assert "--decimal" in capsys.readouterr().err
+    assert main([*command, "--decimal", ","]) == 0
+    assert_array_equal(gg.load("a.npy").sites, [[1.234, 5], [2.5, 7]])

@@ -33,9 +33,9 @@ def test_increments_on_a_grid_are_skellam(hurst, shape):
 @pytest.mark.parametrize("shape", [(4096,), (64, 64), (16, 16, 16)], ids=str)
 def test_short_steps_to_one_percent(shape):
     """One band of radii carries only a part of their variance."""
-    fields = with_variance(len(shape), 0.1, 1, 3).sample(gg.Grid(shape), seed=6, size=600)
+    fields = with_variance(len(shape), 0.1, 1, 3).sample(gg.Grid(shape), seed=6, size=1600)
     for lag in 1, 3:
-        squares = (fields[..., lag:] - fields[..., :-lag]).reshape(600, -1) ** 2
+        squares = (fields[..., lag:] - fields[..., :-lag]).reshape(1600, -1) ** 2
         assert_mean(squares.mean(axis=1), 3 * lag**0.2, power=0.012)
 
 

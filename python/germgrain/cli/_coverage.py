@@ -19,7 +19,8 @@ from germgrain.spaces import Sphere
 def _run(
     *, file: str, output: Path, force: bool, progress: bool | None, as_json: bool, **options: Any
 ) -> None:
-    space, sites = take_place(options)
+    dialect = take_dialect(options)
+    space, sites = take_place(options, dialect)
     if options["radius"] is not None and options["radius_column"]:
         raise click.UsageError("give either --radius or --radius-column, not both")
     if options["radius_unit"] and not isinstance(space, Sphere):
@@ -31,7 +32,7 @@ def _run(
     columns = BallColumns(
         centre, *(options[x] for x in ("radius_column", "weight_column", "radius", "radius_unit"))
     )
-    balls = read_balls(file, space, columns, take_dialect(options))
+    balls = read_balls(file, space, columns, dialect)
     with _budget.set_budget(balls=options["max_balls"], bytes=options["max_bytes"]):
         field = models.coverage(
             space,

@@ -41,7 +41,7 @@ PLACE_OPTIONS = [
 ]
 
 
-def take_place(options: dict[str, Any]) -> tuple[Space, Sites]:
+def take_place(options: dict[str, Any], dialect: Dialect) -> tuple[Space, Sites]:
     """Removes its options from `options`."""
     values = {str(option.name): options.pop(str(option.name)) for option in PLACE_OPTIONS}
     given = {name: value for name, value in values.items() if value is not None}
@@ -52,7 +52,7 @@ def take_place(options: dict[str, Any]) -> tuple[Space, Sites]:
         raise click.UsageError("give one of --shape, --points and, on the sphere, --nside")
     lengths = given.pop("lengths", None)
     if "points" in given:
-        return _at_points(name, lengths, **given)
+        return _at_points(name, lengths, dialect, **given)
     if "nside" in given:
         return Sphere(2), HealpixGrid(given["nside"])
 
@@ -71,12 +71,14 @@ def take_place(options: dict[str, Any]) -> tuple[Space, Sites]:
     return Euclidean(grid.dim), grid
 
 
-def _at_points(name: str, lengths: Any, points: str, **others: Any) -> tuple[Space, Sites]:
+def _at_points(
+    name: str, lengths: Any, dialect: Dialect, points: str, **others: Any
+) -> tuple[Space, Sites]:
     for stray in others:
         raise click.UsageError(f"--{stray.replace('_', '-')} does not apply to --points")
     if name == "torus" and lengths is None:
         raise click.UsageError("give --lengths for --points on a torus")
-    rows = read_points(points, name == "sphere", Dialect())
+    rows = read_points(points, name == "sphere", dialect)
     kind = {"sphere": Sphere, "hyperbolic": Hyperbolic}.get(name, Euclidean)
     space = Torus(lengths) if name == "torus" else kind(rows.shape[-1] - (kind is Sphere))
     return space, as_sites(space, rows)

@@ -11,6 +11,7 @@ from germgrain._io.files import save
 from germgrain.cli._models import MODELS, Entry
 from germgrain.cli._output import OUTPUT_OPTIONS, report, shows_progress
 from germgrain.cli._places import PLACE_OPTIONS, take_place
+from germgrain.cli._tables import TABLE_OPTIONS, take_dialect
 from germgrain.cli._types import SHAPE
 from germgrain.models._ball_model import BallModel
 
@@ -41,7 +42,7 @@ def _run(
     **options: Any,
 ) -> None:
     passed_on = {name: options.pop(name) for name in _PASSED_ON}
-    space, sites = take_place(options)
+    space, sites = take_place(options, take_dialect(options))
     model = entry.build(
         space, **{key: value for key, value in options.items() if value is not None}
     )
@@ -64,7 +65,7 @@ simulate = click.Group(
         click.Command(
             entry.name,
             callback=functools.partial(_run, entry),
-            params=[*entry.options, *PLACE_OPTIONS, *_RUN_OPTIONS, *OUTPUT_OPTIONS],
+            params=[*entry.options, *PLACE_OPTIONS, *_RUN_OPTIONS, *OUTPUT_OPTIONS, *TABLE_OPTIONS],
             help=entry.summary,
             epilog=f"\b\nExample:\n  germgrain simulate {entry.name} {entry.example}",
         )

@@ -9,9 +9,13 @@ from germgrain._io.table import Dialect
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "none": ""}
 
 TABLE_OPTIONS = [
-    click.Option(["--delimiter"], help="One character, tab, space or none.  [default: found out]"),
-    click.Option(["--decimal"], type=click.Choice([".", ","]), help="[default: found out]"),
-    click.Option(["--encoding"], help="Such as cp1251.  [default: found out]"),
+    click.Option(
+        ["--delimiter"], help="Of a table: one character, tab, space or none.  [default: found out]"
+    ),
+    click.Option(
+        ["--decimal"], type=click.Choice([".", ","]), help="Of a table.  [default: found out]"
+    ),
+    click.Option(["--encoding"], help="Of a table, such as cp1251.  [default: found out]"),
     click.Option(["--sheet"], help="Of a workbook that has several."),
 ]
 

@@ -72,7 +72,8 @@ class CellWalk {
     }
     for (std::size_t j = 0; j < cells; ++j) counts[j] = static_cast<std::size_t>(counts_(words[j]));
     feed_.worker.spend(8 * cells);
-    for (std::size_t j = 0; j < cells;) {
+    std::size_t j = 0;
+    while (j < cells) {
       vectorised([&] {
         for (; j < cells; ++j) {
           feed_.corner[axes_ - 1] = first + static_cast<double>(j) + shift_;

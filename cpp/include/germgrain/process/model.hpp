@@ -93,7 +93,7 @@ class Model {
         weights_(std::move(weights)),
         pinned_(pinned) {
     check_intensity(intensity);
-    std::visit([this](const auto& law) { check(law); }, radii_);
+    std::visit([this](const auto& law) { this->check(law); }, radii_);
   }
 
   Model(const Space& space, detail::Chentsov kind, double intensity)

@@ -55,15 +55,18 @@ class Output {
   template <class From, class T>
   static void convert(const From* row, std::size_t count, void* data, std::size_t at) {
     constexpr From least = bound<From, T>(false), most = bound<From, T>(true);
-    T* to = static_cast<T*>(data) + at;
     unsigned outside = 0;
-    vectorised([&outside, row, count, to] {
+    vectorised([&] {
+      // Copies, since a store of one byte may alias anything else.
+      const From* const from = row;
+      T* const to = static_cast<T*>(data) + at;
+      const std::size_t size = count;
       unsigned any = 0;
       GERMGRAIN_LANES
-      for (std::size_t i = 0; i < count; ++i) {
-        const bool fits = (row[i] >= least) & (row[i] <= most);
+      for (std::size_t i = 0; i < size; ++i) {
+        const bool fits = (from[i] >= least) & (from[i] <= most);
         any |= fits ? 0u : 1u;
-        to[i] = static_cast<T>(fits ? row[i] : 0);
+        to[i] = static_cast<T>(fits ? from[i] : 0);
       }
       outside = any;
     });

@@ -4,11 +4,14 @@
 // Square roots only propose the ends of a span; that test decides them.
 #pragma once
 
-#include <utility>
-
 #include "germgrain/geometry/sites.hpp"
 
 namespace germgrain::detail {
+
+/// The indices [from, to).
+struct Chord {
+  double from, to;
+};
 
 /// An axis of a tile in the form that vector loops want. Indices are those of the whole grid.
 struct Ruler {
@@ -40,8 +43,8 @@ struct Ruler {
     return index + (used + squared_gap(index, centre) <= limit ? 1.0 : 0.0);
   }
 
-  /// The covered indices [from, to) of the tile, for a radius of up to 2^20 spacings.
-  std::pair<double, double> chord(double centre, double used, double limit) const {
+  /// The covered indices of the tile, for a radius of up to 2^20 spacings.
+  Chord chord(double centre, double used, double limit) const {
     const double half = std::sqrt(greater(limit - used, 0));
     const double from =
         clamped(start(index_of(centre - half), centre, used, limit), first, first + count);

@@ -83,7 +83,7 @@ class TilePainter final : public Sink {
   }
 
   // Beyond 2^20 sites of radius a square root no longer lands within half a site.
-  std::pair<double, double> bisect_chord(std::size_t k, double used, double limit) const {
+  Chord bisect_chord(std::size_t k, double used, double limit) const {
     const Ruler& ruler = rulers_[k];
     const auto first_where = [&](double low, const auto& holds) {
       double high = ruler.first + ruler.count;
