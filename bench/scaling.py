@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator
 
 import germgrain as gg
-from bench.harness import THREADS, Figure, race, require_close, row
+from bench.harness import THREADS, Figure, floor, race, require_close, row
 from bench.workloads import flat_field
 
 
@@ -57,12 +57,11 @@ def threads() -> Iterator[Figure]:
 def growth() -> Iterator[Figure]:
     for number in 1, 2, 3, 4:
         fields = {"plain": flat_field(number), "tenfold": flat_field(number, 10)}
-        seconds = race(
-            **{
-                name: functools.partial(model.sample, grid, seed=1, threads=THREADS)
-                for name, (model, grid) in fields.items()
-            }
-        )
+        jobs = {}
+        for name, (model, grid) in fields.items():
+            jobs[name] = functools.partial(model.sample, grid, seed=1, threads=THREADS)
+            jobs[f"{name} floor"] = floor(grid.shape)
+        seconds = race(**jobs)
         ratio = seconds["tenfold"] / seconds["plain"]
         yield Figure(f"row {number}: ten times the sites", ratio, at_most=12, seconds=seconds)
 

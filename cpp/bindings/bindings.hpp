@@ -32,6 +32,7 @@ void bind_models(py::module_& module);
 void bind_sampling(py::module_& module);
 void bind_measures(py::module_& module);
 void bind_normals(py::module_& module);
+void bind_waves(py::module_& module);
 void bind_variations(py::module_& module);
 
 }  // namespace germgrain::bindings

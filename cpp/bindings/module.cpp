@@ -10,5 +10,6 @@ PYBIND11_MODULE(_core, module) {
   bind_sampling(module);
   bind_measures(module);
   bind_normals(module);
+  bind_waves(module);
   bind_variations(module);
 }

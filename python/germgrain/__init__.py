@@ -8,7 +8,10 @@ A space is a geometry, a model is a law on a space, and sites are where to look:
 (256, 256)
 """
 
-from germgrain import hurst, kernels, limits, measures, plot
+import importlib as _importlib
+import typing as _typing
+
+from germgrain import kernels, measures
 from germgrain._budget import Cost, get_budget, set_budget
 from germgrain._core import BudgetError, __version__, stream_version
 from germgrain._io.files import load, save
@@ -44,6 +47,20 @@ from germgrain.models import (
 )
 from germgrain.sites import DiscGrid, Grid, HealpixGrid, LatLonGrid, Sites
 from germgrain.spaces import Euclidean, Hyperbolic, Space, Sphere, Torus
+
+if _typing.TYPE_CHECKING:
+    from germgrain import hurst, limits, plot
+else:
+
+    def __getattr__(name: str) -> object:
+        """Loads these on first use, which keeps the import quick."""
+        if name in ("hurst", "limits", "plot"):
+            return _importlib.import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 __all__ = [
     "Balls",

@@ -19,5 +19,5 @@ class Value:
 def publish(namespace: dict[str, Any]) -> None:
     """Makes pickles name a package's classes by their public path, which never changes."""
     for name in namespace["__all__"]:
-        if isinstance(namespace[name], type):
+        if isinstance(namespace.get(name), type):
             namespace[name].__module__ = namespace["__name__"]

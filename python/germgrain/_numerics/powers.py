@@ -1,6 +1,7 @@
 """Finite differences of |x|^p, which cancel badly when taken as they are written."""
 
 import decimal
+import functools
 import math
 
 import numpy as np
@@ -24,10 +25,11 @@ def differenced_power(order: int, power: float, x: Array) -> Array:
         result *= np.sign(x)
     with decimal.localcontext(decimal.Context(prec=45)):
         exponent, half = decimal.Decimal(power), decimal.Decimal(order) / 2
+        raised = functools.cache(lambda base: base**exponent)
         for i in middle[np.abs(x[middle]) < 4 * order]:
             first = decimal.Decimal(float(x[i])) - half
             taps = enumerate(difference_taps(order))
-            result[i] = float(sum(tap * abs(first + k) ** exponent for k, tap in taps))
+            result[i] = float(sum(tap * raised(abs(first + k)) for k, tap in taps))
     return result
 
 

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import scipy
 
+from germgrain import _core
 from germgrain._checks import Array
 from germgrain._numerics.threads import in_threads
 
@@ -87,12 +89,20 @@ class Circulant:
         self.eigenvalues = spectrum
         self.scales = np.sqrt(spectrum / (cells * frequency_copies(periods[-1])))
 
+    @cached_property
+    def _turns(self) -> Array:
+        period = self.periods[0]
+        return np.exp(2j * np.pi / period * np.arange((period // 2 + 1) // 2))
+
     def synthesise(self, waves: Array, shape: Sequence[int], threads: int) -> Array:
         """The first `shape` sites of the fields with these waves, which it overwrites."""
         period = self.periods[0]
         if len(shape) == 1 and period % 4 == 0 and period > 2**17 and shape[0] <= period // 2:
             return _first_half(waves, threads)[:, : shape[0]]
         options = {"norm": "forward", "overwrite_x": True, "workers": threads}
+        if len(shape) == 1 and period % 2 == 0:
+            _core.fold_waves(waves, self._turns)
+            return scipy.fft.ifft(waves[:, :-1], **options).view(float)[:, : shape[0]]
         for axis, count in enumerate(shape[:-1], 1):
             waves = scipy.fft.ifft(waves, axis=axis, **options)[(*[np.s_[:]] * axis, np.s_[:count])]
         return scipy.fft.irfft(waves, self.periods[-1], **options)[..., : shape[-1]]
