@@ -1,6 +1,7 @@
 // Adds balls to scattered sites by pushing each batch down the sites' tree.
 #pragma once
 
+#include <numeric>
 #include <vector>
 
 #include "germgrain/geometry/point_tree.hpp"

@@ -1,6 +1,8 @@
 // Counts a process on a grid of rings. Belts of rings are cut into sectors, and threads own those.
 #pragma once
 
+#include <numeric>
+
 #include "germgrain/raster/grid_counter.hpp"
 #include "germgrain/raster/ring_painter.hpp"
 
