@@ -89,7 +89,7 @@ class RingPainter final : public Sink {
     const std::size_t count = whole_vectors(caps.size);
     const double *x = caps.centre(0), *y = caps.centre(1), *z = caps.centre(2);
     double* chord = caps.radius();
-    vectorised([=, meridian = meridian_] {
+    vectorised([this, count, x, y, z, chord, meridian = meridian_] {
       GERMGRAIN_LANES
       for (std::size_t i = 0; i < count; ++i) {
         const double turns = angle_of(y[i], x[i]);
@@ -109,7 +109,7 @@ class RingPainter final : public Sink {
     });
     grid_.locate(from_, count);
     grid_.locate(to_, count);
-    vectorised([=, first = static_cast<double>(tile_.first_ring),
+    vectorised([this, count, first = static_cast<double>(tile_.first_ring),
                 rows = static_cast<double>(tile_.rows.size())] {
       GERMGRAIN_LANES
       for (std::size_t i = 0; i < count; ++i) {
