@@ -43,7 +43,7 @@ def race(**jobs: Job) -> dict[str, float]:
     times: dict[str, list[float]] = {name: [] for name in jobs}
     for turn in range(5):
         for name, job in jobs.items():
-            if turn and min(times[name]) > 4:
+            if turn and min(times[name]) > 10:
                 continue
             for _ in range(1 if turn == 0 or min(times[name]) > 0.2 else 4):
                 start = time.perf_counter()
