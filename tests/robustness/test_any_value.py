@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
-from checks import brute_force
+from checks import brute_force, thorough
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
@@ -54,7 +54,7 @@ def test_illegal_values_are_refused(name):
                 assert refusal(name, **{argument: value}), (argument, value)
 
 
-@pytest.mark.parametrize("name", CALLS)
+@pytest.mark.parametrize("name", [thorough(x) if "radial" in x else x for x in CALLS])
 @settings(max_examples=25)
 @given(data=st.data())
 def test_extreme_values(name, data):
