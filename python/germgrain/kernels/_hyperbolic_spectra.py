@@ -73,7 +73,7 @@ class HyperbolicSpectrum(Value):
 def checked_atoms(atoms: Any, number: type) -> tuple[tuple[Any, float], ...]:
     try:
         pairs = [
-            (number(at + 0), mass)
+            (number(at + 0), mass)  # Adding 0 refuses text, which `number` would parse.
             for at, mass in (atoms.items() if isinstance(atoms, Mapping) else atoms)
         ]
     except (TypeError, ValueError):
