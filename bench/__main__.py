@@ -1,16 +1,23 @@
 """Prints each row's ratios beside their targets."""
 
 import dataclasses
+import importlib
 import json
+import pkgutil
 from pathlib import Path
 
 import click
 
-from bench import accuracy, curved, estimators, flat, gaussian, scaling, slow_paths  # noqa: F401
+import bench
 from bench.harness import ROWS, Figure
 from germgrain import _core
 
 _SETS = ["portable", "avx2", "avx512"]
+
+# Each module registers its rows as it is imported.
+for _module in pkgutil.iter_modules(bench.__path__):
+    if _module.name != "__main__":
+        importlib.import_module(f"bench.{_module.name}")
 
 
 def _line(name: str, figure: Figure) -> str:

@@ -13,47 +13,47 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 TENTH = "0.1375"  # log2(1.1)
-FIELDS, BALLS = "models/test_fractional_poisson.py", "models/test_random_balls.py"
-COVERAGE = "engine/test_coverage.py"
+FIELDS, BALLS = "models/poisson/test_fractional_poisson.py", "models/poisson/test_random_balls.py"
+COVERAGE = "core/test_coverage.py"
 BAND = "log2_power_integral(-law.beta, band.low, band.high)"
 
 # A name: the file, an expression in it, the faulty expression, and the tests that should see it.
 FAULTS = {
     "open start of a span": (
-        "raster/ruler.hpp",
+        "raster/grid/tile_axis.hpp",
         "(used + squared_gap(index, centre) <= limit ? 0.0 : 1.0)",
         "used + squared_gap(index, centre) < limit ? 0.0 : 1.0",
         COVERAGE,
     ),
     "open end of a span": (
-        "raster/ruler.hpp",
+        "raster/grid/tile_axis.hpp",
         "(used + squared_gap(index, centre) <= limit ? 1.0 : 0.0)",
         "used + squared_gap(index, centre) < limit ? 1.0 : 0.0",
         COVERAGE,
     ),
     "single precision trusted": (
-        "raster/quick_painter.hpp",
+        "raster/grid/float_painter.hpp",
         "least(std::abs(left_excess), std::abs(right_excess)) < tolerance",
         "false",
         COVERAGE,
     ),
     "open balls at points": (
-        "raster/point_painter.hpp",
+        "raster/points/painter.hpp",
         "squared[j] <= limit",
         "squared[j] < limit",
         COVERAGE,
     ),
     "end of a ring's span": (
-        "raster/ring_painter.hpp",
+        "raster/rings/painter.hpp",
         "near_high <= high",
         "near_high <= high + 0.001",
-        "engine/test_curved_coverage.py",
+        "core/test_curved_coverage.py",
     ),
     "balls from outside lost": (
         "process/cells.hpp",
         "(radius + greater(std::abs(low), std::abs(high))) * 0x1p-48",
         "-0.1 * radius",
-        "engine/test_one_realisation.py",
+        "core/test_one_realisation.py",
     ),
     "mass of the bands": ("process/process.hpp", BAND, f"{BAND} + {TENTH}", BALLS),
     "mass of the finest band": (
@@ -104,7 +104,7 @@ FAULTS = {
         "measures/overlaps.hpp",
         "radius * radius * excess / 2",
         "radius * radius * excess / 2.2",
-        "models/test_integrals.py",
+        "models/generalised/test_integrals.py",
     ),
     "c_H": (
         "kernels/_flat.py",
@@ -125,22 +125,22 @@ FAULTS = {
         "kernels/test_harmonic_analysis.py",
     ),
     "the gain of a path": (
-        "models/_samplers/path.py",
+        "models/_gaussian/samplers/path.py",
         "scale * spacing**hurst",
         "1.01 * scale * spacing**hurst",
-        "models/test_fractional_brownian.py",
+        "models/gaussian/test_fractional_brownian.py",
     ),
     "the constant of an embedding": (
-        "models/_samplers/embedding.py",
+        "models/_gaussian/samplers/embedding.py",
         "math.sqrt(self._constant)",
         "math.sqrt(1.1 * self._constant)",
         "models/test_every_model.py",
     ),
     "the scale of a stable field": (
-        "models/_takenaka.py",
+        "models/_generalised/takenaka.py",
         "self.scale * unit",
         "1.1 * self.scale * unit",
-        "models/test_integrals.py",
+        "models/generalised/test_integrals.py",
     ),
     "Whittle's error bar": (
         "hurst/_spectral.py",

@@ -33,6 +33,6 @@ void bind_sampling(py::module_& module);
 void bind_measures(py::module_& module);
 void bind_normals(py::module_& module);
 void bind_waves(py::module_& module);
-void bind_variations(py::module_& module);
+void bind_statistics(py::module_& module);
 
 }  // namespace germgrain::bindings

@@ -11,5 +11,5 @@ PYBIND11_MODULE(_core, module) {
   bind_measures(module);
   bind_normals(module);
   bind_waves(module);
-  bind_variations(module);
+  bind_statistics(module);
 }

@@ -9,17 +9,18 @@ A space is a geometry, a model is a law on a space, and sites are where to look:
 """
 
 import importlib as _importlib
+import sys as _sys
 import typing as _typing
 
 from germgrain import kernels, measures
-from germgrain._budget import Cost, get_budget, set_budget
+from germgrain._chunked.labels import to_xarray
+from germgrain._chunked.lazy import to_dask
 from germgrain._core import BudgetError, __version__, stream_version
 from germgrain._io.files import load, save
 from germgrain._io.recipe import Stored
-from germgrain._labels import to_xarray
-from germgrain._lazy import to_dask
-from germgrain._paths import get_cmake_dir, get_include
-from germgrain._value import publish as _publish
+from germgrain._support.budget import Cost, get_budget, set_budget
+from germgrain._support.paths import get_cmake_dir, get_include
+from germgrain._support.values import publish as _publish
 from germgrain.kernels._hyperbolic_spectra import HyperbolicSpectrum
 from germgrain.models import (
     Balls,
@@ -117,3 +118,5 @@ __all__ = [
 ]
 
 _publish(globals())
+# Dask arrays that version 0.1 pickled name their source by this path.
+_sys.modules[f"{__name__}._lazy"] = _sys.modules[to_dask.__module__]

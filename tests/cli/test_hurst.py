@@ -187,7 +187,7 @@ def test_pictures_and_matrices(run):
 
 
 def test_the_size_limit(run, monkeypatch):
-    monkeypatch.setattr("germgrain._io.table.MOST_TABLE_BYTES", 100)
+    monkeypatch.setattr("germgrain._io.read.tables.table.MOST_TABLE_BYTES", 100)
     assert "must be at most" in run(SAVED["bare"])
 
 

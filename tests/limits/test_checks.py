@@ -13,8 +13,8 @@ from germgrain.cli import main
 from germgrain.limits import _stable, _suite
 from germgrain.limits._trial import Trial
 from germgrain.measures import Dirac, UniformBall, UniformBox
-from germgrain.models._ball_model import BallModel
-from germgrain.models._random_balls import StationaryBalls
+from germgrain.models._poisson.ball_model import BallModel
+from germgrain.models._poisson.random_balls import StationaryBalls
 
 LINE, PLANE, GLOBE = gg.Euclidean(1), gg.Euclidean(2), gg.Sphere(2)
 FEWER_SCALES = {

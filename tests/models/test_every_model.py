@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import germgrain as gg
-from germgrain.models._samplers.sampler import Sampler
+from germgrain.models._gaussian.samplers.sampler import Sampler
 
 LINE, PLANE, GLOBE, DISC = gg.Euclidean(1), gg.Euclidean(2), gg.Sphere(2), gg.Hyperbolic(2)
 CURVED = [gg.Sphere(1), GLOBE, gg.Sphere(3), DISC, gg.Hyperbolic(3)]

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from germgrain import _checks, models, sites, spaces
-from germgrain._value import Value
+from germgrain import models, sites, spaces
+from germgrain._laws.scipy_law import classic_family
+from germgrain._support import checks
+from germgrain._support.values import Value
 from germgrain.kernels._hyperbolic_spectra import HyperbolicSpectrum
-from germgrain.models._laws.scipy_law import classic_family
 
 _CLASSES: dict[str, Any] = {
     name: kind
@@ -52,7 +53,7 @@ def describe(value: Any) -> Any:
             "kwds": named,
         }
     raise ValueError(
-        f"{_checks.shown(value)} cannot be stored: a file holds numbers and named scipy.stats laws"
+        f"{checks.shown(value)} cannot be stored: a file holds numbers and named scipy.stats laws"
         " such as gamma(2), but no functions; use model.sample and numpy.save"
     )
 

@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from germgrain import _budget, _checks, _extras
-from germgrain._io import csv, npy, png, store, tiff
-from germgrain._io.atomic import atomic_file, require_writable
-from germgrain._io.recipe import Recipe, Stored, make_recipe, recipe_sites
-from germgrain._io.source import format_of, reading
-from germgrain._lazy import LazySample, checked_size, has_windows
+from germgrain._chunked import store
+from germgrain._chunked.lazy import LazySample, checked_size, has_windows
+from germgrain._io.read.source import format_of, reading
+from germgrain._io.recipe import Recipe, Stored, checked_recipe, make_recipe, recipe_sites
+from germgrain._io.write import csv, npy, png, tiff
+from germgrain._support import budget, checks, extras
+from germgrain._support.atomic import atomic_file, require_writable
+from germgrain._support.seeds import SeedLike, seed_number
 from germgrain.models import Model
-from germgrain.models._ball_model import BallModel
-from germgrain.models._request import Request, SeedLike, seed_number
+from germgrain.models._poisson.ball_model import BallModel
+from germgrain.models._request import Request
 from germgrain.sites import Grid, Sites
 from germgrain.sites._sites import as_sites
 
@@ -59,7 +61,7 @@ def save(
         For Zarr: the address of a Dask cluster, or its client. Its workers must see `path`.
     """
     if not isinstance(model, Model):
-        raise TypeError(f"model must be a germgrain model, got {_checks.shown(model)}")
+        raise TypeError(f"model must be a germgrain model, got {checks.shown(model)}")
     path, where, size = Path(path), as_sites(model.space, sites), checked_size(size)
     request = Request(where, model._dtype, size=size, dtype=dtype, threads=threads)
     is_store = path.suffix.lower() == ".zarr"
@@ -112,13 +114,15 @@ def require_savable(path: Path, shape: tuple[int, ...], size: int | None, force:
     if wanted and (not fits or 0 in whole):
         raise ValueError(f"a {suffix} holds {wanted}, not empty, got the shape {whole}; use .npy")
     if _WRITERS[suffix] is tiff:
-        _extras.require("tifffile", "io")
+        extras.require("tifffile", "io")
     return require_writable(path, force)
 
 
 def write(path: Path, data: Any, recipe: Recipe, force: bool, plan: store.Plan) -> Stored:
     if path.suffix.lower() == ".zarr":
-        return Stored(store.write(path, data, recipe, force, plan), recipe)
+        return Stored(
+            store.write(path, npy.unmasked(data), recipe_sites(recipe), recipe, force, plan), recipe
+        )
     with atomic_file(path, force) as stream:
         _WRITERS[path.suffix.lower()].write(stream, data, recipe)
     return Stored(data, recipe)
@@ -131,10 +135,10 @@ def load(path: str | os.PathLike[str]) -> Stored:
     their range. A .zarr holds NaN outside a `DiscGrid`, and is refused while incomplete.
     """
     if Path(path).is_dir():
-        return Stored(*store.read(Path(path)))
+        return Stored(*store.read(Path(path), checked_recipe))
     with reading(os.fspath(path)) as stream:
         reader = _READERS.get(format_of(stream), csv)
-        data, recipe = reader.read(stream, _budget.get_budget().bytes)
+        data, recipe = reader.read(stream, budget.get_budget().bytes)
         if recipe["content"] == "balls":
             return Stored(data, recipe)
         sites, dtype = recipe_sites(recipe), np.dtype(recipe["dtype"])

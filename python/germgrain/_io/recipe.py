@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from germgrain import _checks, _core, _labels
+from germgrain import _core
+from germgrain._chunked import labels
 from germgrain._io.description import describe, rebuild
+from germgrain._support import checks
 from germgrain.sites._sites import PointArray, Sites, as_sites
 from germgrain.spaces import Space
 
@@ -47,7 +49,7 @@ def checked_recipe(stored: Any) -> Recipe:
         raise ValueError("it was not written by germgrain, or has lost its metadata")
     if recipe["format_version"] != FORMAT_VERSION:
         raise ValueError(
-            f"its format version is {_checks.shown(recipe['format_version'])}, and this release"
+            f"its format version is {checks.shown(recipe['format_version'])}, and this release"
             f" reads {FORMAT_VERSION}; upgrade germgrain"
         )
     return recipe
@@ -108,7 +110,7 @@ class Stored:
         """The field with its coordinates, and the metadata as JSON in `attrs["germgrain"]`."""
         if self.metadata["content"] == "balls":
             raise ValueError("this file holds a list of balls, which is no field")
-        labelled = _labels.to_xarray(self.data, recipe_sites(self.metadata))
+        labelled = labels.to_xarray(self.data, recipe_sites(self.metadata))
         return labelled.assign_attrs(germgrain=json.dumps(self.metadata))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:

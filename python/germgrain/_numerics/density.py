@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 from numpy.polynomial import chebyshev, legendre
 
-from germgrain._checks import Array
 from germgrain._numerics import piecewise
+from germgrain._support.checks import Array
 
 _TERMS = 12
 

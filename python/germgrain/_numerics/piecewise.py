@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 from numpy.polynomial import Chebyshev, Polynomial, chebyshev
 
-from germgrain._checks import Array
+from germgrain._support.checks import Array
 
 Radial = Callable[[Array], Array]
 Acceptance = Callable[[Array, Array, Array, Array], Array]

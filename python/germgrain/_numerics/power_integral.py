@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from germgrain._checks import Array
 from germgrain._numerics.quadrature import integrate
+from germgrain._support.checks import Array
 
 LogIntegrand = Callable[[Array, Array], Array]
 """The logarithm of a function of (distance, radius)."""

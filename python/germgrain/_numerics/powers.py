@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from germgrain._checks import Array
+from germgrain._support.checks import Array
 
 
 def difference_taps(order: int) -> list[int]:

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from germgrain._checks import Array
+from germgrain._support.checks import Array
 
 _CHUNK = 4096
 

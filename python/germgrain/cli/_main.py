@@ -1,21 +1,34 @@
 """The command group, and its one way of reporting errors."""
 
+import importlib
+import pkgutil
 import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import click
 
-from germgrain import _budget, _core
-from germgrain.cli._coverage import coverage
-from germgrain.cli._hurst import hurst
-from germgrain.cli._reproduce import reproduce
-from germgrain.cli._simulate import simulate
-from germgrain.cli._verify import verify
+from germgrain import _core
+from germgrain._support import budget
+from germgrain.cli import _commands
+
+
+class _Commands(click.Group):
+    """Imports a command's module only when it is asked for, which keeps the start quick."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in pkgutil.iter_modules(_commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        names = self.list_commands(ctx)
+        # click suggests names from `commands`, so a mistyped one loads them all.
+        for name in [cmd_name] if cmd_name in names else names:
+            self.add_command(importlib.import_module(f"{_commands.__name__}.{name}").command)
+        return self.commands.get(cmd_name)
 
 
 @click.group(
-    commands=[simulate, coverage, hurst, verify, reproduce],
+    cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(_core.__version__, prog_name="germgrain")
@@ -25,7 +38,7 @@ def _germgrain() -> None:
 
 def _say(kind: str, message: object) -> None:
     line = " ".join(str(message).split())
-    line = line.replace(_budget.ADVICE, "; --max-balls and --max-bytes raise it")
+    line = line.replace(budget.ADVICE, "; --max-balls and --max-bytes raise it")
     # File names and cells may hold terminal escapes.
     text = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in line)
     click.echo(f"germgrain: {kind}: {text}", err=True)

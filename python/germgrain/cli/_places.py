@@ -5,8 +5,8 @@ from typing import Any
 import click
 import numpy as np
 
-from germgrain._io.geometry import read_points
-from germgrain._io.table import Dialect
+from germgrain._io.read.tables.geometry import read_points
+from germgrain._io.read.tables.table import Dialect
 from germgrain.cli._types import NUMBER, NUMBERS, SHAPE
 from germgrain.sites import DiscGrid, Grid, HealpixGrid, LatLonGrid, Sites
 from germgrain.sites._sites import as_sites

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from germgrain._io.table import Dialect
+from germgrain._io.read.tables.table import Dialect
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "none": ""}
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from germgrain import _checks
-from germgrain.models._laws.scipy_law import classic_family
+from germgrain._laws.scipy_law import classic_family
+from germgrain._support import checks
 
 
 class _Parsed(click.ParamType):  # type: ignore[type-arg]
@@ -21,7 +21,7 @@ class _Parsed(click.ParamType):  # type: ignore[type-arg]
         try:
             return self._parse(value)
         except (ValueError, TypeError, ArithmeticError, SyntaxError, RecursionError):
-            self.fail(f"it must be {self._wanted}, got {_checks.shown(value)}", param, ctx)
+            self.fail(f"it must be {self._wanted}, got {checks.shown(value)}", param, ctx)
 
 
 def _number(text: str) -> float:

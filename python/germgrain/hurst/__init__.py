@@ -1,6 +1,6 @@
 """Hurst exponents with standard errors, from series, images, volumes, maps and scattered data."""
 
-from germgrain._value import publish as _publish
+from germgrain._support.values import publish as _publish
 from germgrain.hurst._cumulants import Intensity, PoissonTest, poisson_intensity, poisson_test
 from germgrain.hurst._estimate import estimate
 from germgrain.hurst._piling import piling_estimate, piling_h1, piling_h2

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from germgrain import _extras
-from germgrain._checks import Array
+from germgrain._support import extras
+from germgrain._support.checks import Array
 from germgrain.hurst._data import Data, Steps, as_doubles, block_sums
 
 
 def as_values(data: Any) -> Any:
     """As `as_doubles`, but what Dask or Zarr holds stays lazy."""
-    lazy = _extras.as_dask(data)
+    lazy = extras.as_dask(data)
     if lazy is None:
         return as_doubles(data)
     if lazy.dtype.kind not in "biuf":
@@ -44,7 +44,7 @@ class ChunkedData(Data):
             ends = (f.reduce(x, axis=None, initial=np.nan) for f in (np.fmin, np.fmax))
             return *ends, x.size - np.isnan(x).sum()
 
-        dask = _extras.require("dask", "dask")
+        dask = extras.require("dask", "dask")
         parts = dask.compute(*map(dask.delayed(of_chunk), self.values.to_delayed().ravel()))
         lows, highs, counts = np.transpose(parts)
         return float(np.fmin.reduce(lows)), float(np.fmax.reduce(highs)), int(counts.sum())
@@ -55,7 +55,7 @@ class ChunkedData(Data):
         )
 
     def sums(self, steps: Steps, order: int, power: float = 2) -> Array:
-        values, unit, array = self.values, self.unit, _extras.require("dask.array", "dask")
+        values, unit, array = self.values, self.unit, extras.require("dask.array", "dask")
         if self.kind == "noise":
             if not self.is_complete:
                 raise ValueError("a noise with missing values must be in memory; compute it")
@@ -91,7 +91,7 @@ def _with_margins(
     margins: Array,
 ) -> Any:
     """A difference belongs to the chunk of its middle, which borrows the rest from neighbours."""
-    dask = _extras.require("dask", "dask")
+    dask = extras.require("dask", "dask")
     bounds = [list(itertools.pairwise(np.cumsum([0, *sizes]).tolist())) for sizes in values.chunks]
     parts, blocks = [], values.to_delayed()
     for own in itertools.product(*bounds):

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from germgrain._checks import Array
+from germgrain._support.checks import Array
 from germgrain.hurst._data import Data
 from germgrain.hurst._result import Curve, Estimate
 from germgrain.models import FractionalBrownian

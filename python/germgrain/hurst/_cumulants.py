@@ -8,13 +8,13 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from germgrain import _checks
-from germgrain._checks import Array
+from germgrain._support import checks
+from germgrain._support.checks import Array
+from germgrain._support.threads import thread_count
 from germgrain.hurst import _theory
 from germgrain.hurst._data import Data, directions, one_sample
 from germgrain.hurst._variations import Regression, Settings, scatter_variance, student_factor
 from germgrain.kernels import increment_constant
-from germgrain.models._request import thread_count
 
 
 @dataclass(frozen=True)
@@ -104,12 +104,12 @@ def poisson_intensity(
     """
     sample, spacing = (
         one_sample(data, kind, thread_count(threads)),
-        _checks.length("spacing", spacing),
+        checks.length("spacing", spacing),
     )
     fit, hurst_error = Regression(sample, 2, Settings(), weighted=True), 0.0
     if hurst is None:
-        hurst, hurst_error = _checks.real("the estimated hurst", fit.hurst, 0, 0.5), fit.stderr
-    hurst, dim = _checks.real("hurst", hurst, 0, 0.5), len(sample.shape)
+        hurst, hurst_error = checks.real("the estimated hurst", fit.hurst, 0, 0.5), fit.stderr
+    hurst, dim = checks.real("hurst", hurst, 0, 0.5), len(sample.shape)
     blocks = _unit_sums(sample, 1)
     count, second, fourth = blocks.sum(axis=0) / [1, *[blocks[:, 0].sum()] * 2]
     shares, cumulant = blocks[:, 0] / count, fourth - 3 * second**2
@@ -124,7 +124,7 @@ def poisson_intensity(
         jumps, amplitude = second**2 / cumulant, math.sqrt(cumulant / second) * sample.unit
         gradient = [2 / second + 6 * second / cumulant, -1 / cumulant]
     else:
-        amplitude = _checks.length("amplitude", amplitude)
+        amplitude = checks.length("amplitude", amplitude)
         jumps, gradient = second * (sample.unit / amplitude) ** 2, [1 / second, 0]
 
     def log_unit(h: float) -> float:

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from germgrain import _checks, _core
-from germgrain._checks import Array
+from germgrain import _core
+from germgrain._support import checks
+from germgrain._support.checks import Array
 
 KINDS = ("path", "noise", "field")
 Steps = tuple[tuple[int, ...], ...]
@@ -15,7 +16,7 @@ Steps = tuple[tuple[int, ...], ...]
 
 def as_doubles(data: Any) -> Array:
     """C-contiguous, with NaN for masked cells. Integers too large for doubles are shifted."""
-    values = _checks.numeric("data", data)
+    values = checks.numeric("data", data)
     if values.ndim == 0 or values.size == 0:
         raise ValueError(f"data are too short: they must be an array, got the shape {values.shape}")
     mask = np.ma.getmaskarray(data) if np.ma.is_masked(data) else None
@@ -121,7 +122,7 @@ def block_sums(
 
 def one_sample(data: Any, kind: str, threads: int) -> Data:
     """For the functions that take no batch."""
-    _checks.one_of("kind", kind, KINDS)
+    checks.one_of("kind", kind, KINDS)
     values = as_doubles(data)
     if kind != "field" and values.ndim > 1:
         raise ValueError(f"data must be one series for kind={kind!r}, got the shape {values.shape}")
@@ -129,10 +130,10 @@ def one_sample(data: Any, kind: str, threads: int) -> Data:
 
 
 def checked_lags(lags: Any, least: int = 1) -> list[int]:
-    values = [_checks.integer("lags", lag, 1, 2**40) for lag in _checks.entries(lags)]
+    values = [checks.integer("lags", lag, 1, 2**40) for lag in checks.entries(lags)]
     if len(set(values)) != len(values) or len(values) < least:
         raise ValueError(
-            f"lags must be {least} or more distinct integers, got {_checks.shown(lags)}"
+            f"lags must be {least} or more distinct integers, got {checks.shown(lags)}"
         )
     return values
 
@@ -145,10 +146,10 @@ def directions(shape: Sequence[int], direction: Any, span: int) -> Steps:
     if np.ndim(direction) == 0:
         return (
             tuple(
-                axes[_checks.integer("direction", direction, -len(shape), len(shape) - 1)].tolist()
+                axes[checks.integer("direction", direction, -len(shape), len(shape) - 1)].tolist()
             ),
         )
-    step = tuple(_checks.integer("direction", x, -(2**16), 2**16) for x in direction)
+    step = tuple(checks.integer("direction", x, -(2**16), 2**16) for x in direction)
     if len(step) != len(shape) or not any(step):
         raise ValueError(
             f"direction must be an axis, or {len(shape)} integers not all 0, got {step}"

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from germgrain import _checks
+from germgrain._support import checks
+from germgrain._support.threads import thread_count
 from germgrain.hurst import _spectral, _variations
 from germgrain.hurst._chunked import as_data, as_values
 from germgrain.hurst._classical import classical
@@ -14,7 +15,6 @@ from germgrain.hurst._data import KINDS, Data, checked_lags
 from germgrain.hurst._result import NOT_ONE_LAW, Estimate, HurstWarning, remarked, stack
 from germgrain.hurst._scattered import scattered
 from germgrain.hurst._variations import Settings
-from germgrain.models._request import thread_count
 from germgrain.sites import Grid, Sites
 from germgrain.sites._sites import as_sites
 from germgrain.spaces import Euclidean, Space
@@ -80,15 +80,15 @@ def estimate(
     threads
         By default OpenMP's number. It never changes the result.
     """
-    _checks.one_of("kind", kind, KINDS)
-    _checks.one_of("method", method, METHODS)
+    checks.one_of("kind", kind, KINDS)
+    checks.one_of("method", method, METHODS)
     options = {"order": order, "lags": lags, "direction": direction, "bandwidth": bandwidth}
     for name, value in options.items():
         if value is not None and name not in METHODS[method]:
             takers = ", ".join(repr(other) for other in METHODS if name in METHODS[other])
             raise ValueError(f"{name} is for the methods {takers}, got it with {method!r}")
     settings = Settings(
-        None if order is None else _checks.integer("order", order, 1, 8),
+        None if order is None else checks.integer("order", order, 1, 8),
         None if lags is None else checked_lags(lags, 2),
         direction,
         tuple(x / min(sites.spacing) for x in sites.spacing) if isinstance(sites, Grid) else None,
@@ -131,16 +131,16 @@ def _at_sites(
     values: Any, kind: str, method: str, settings: Settings, sites: Any, space: Any, threads: int
 ) -> Estimate:
     if sites is None:
-        raise ValueError(f"sites must be given with space={_checks.shown(space)}, got None")
+        raise ValueError(f"sites must be given with space={checks.shown(space)}, got None")
     if not isinstance(values, np.ndarray):
         raise ValueError("data at irregular sites must be in memory; compute them")
-    _checks.one_of("kind, at irregular sites,", kind, ("field", "path"))
-    _checks.one_of("method, at irregular sites,", method, ("auto", "variations"))
+    checks.one_of("kind, at irregular sites,", kind, ("field", "path"))
+    checks.one_of("method, at irregular sites,", method, ("auto", "variations"))
     if settings.lags is not None or settings.direction is not None:
         raise ValueError("lags and direction must be None at irregular sites, which have no steps")
     if space is None:
         coordinates = (
-            () if isinstance(sites, Sites) else _checks.numeric("sites", sites).shape[values.ndim :]
+            () if isinstance(sites, Sites) else checks.numeric("sites", sites).shape[values.ndim :]
         )
         space = (
             sites._home

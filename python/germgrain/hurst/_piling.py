@@ -7,8 +7,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from germgrain import _checks
-from germgrain._checks import Array
+from germgrain._support import checks
+from germgrain._support.checks import Array
 from germgrain.hurst._data import as_doubles, checked_lags
 from germgrain.hurst._result import Curve, Estimate
 from germgrain.hurst._structure import structure_function
@@ -16,15 +16,15 @@ from germgrain.spaces import Euclidean
 
 
 def _radii(spacing: float, r_max: float) -> tuple[float, float]:
-    spacing = _checks.length("spacing", spacing)
-    return spacing, _checks.real("r_max", r_max, 2 * spacing, 1e100, "[]")
+    spacing = checks.length("spacing", spacing)
+    return spacing, checks.real("r_max", r_max, 2 * spacing, 1e100, "[]")
 
 
 def piling_h1(hurst: ArrayLike, spacing: float, r_max: float) -> Array:
     """h_1: half the slope of the structure curve between lags of 2 and 4 spacings."""
     spacing, r_max = _radii(spacing, r_max)
     h, span, exprel = (
-        _checks.reals("hurst", hurst, 0, 0.5),
+        checks.reals("hurst", hurst, 0, 0.5),
         math.log(r_max / spacing),
         scipy.special.exprel,
     )
@@ -35,7 +35,7 @@ def piling_h1(hurst: ArrayLike, spacing: float, r_max: float) -> Array:
 def piling_h2(hurst: ArrayLike, spacing: float, r_max: float, dim: int = 1) -> Array:
     """h_2: the structure function beyond the largest diameter, at intensity 1."""
     spacing, r_max = _radii(spacing, r_max)
-    h, span = _checks.reals("hurst", hurst, 0, 0.5), math.log(r_max / spacing)
+    h, span = checks.reals("hurst", hurst, 0, 0.5), math.log(r_max / spacing)
     return (
         2
         * Euclidean(dim).ball_volume(1)
@@ -61,25 +61,25 @@ def piling_estimate(
     that no H in [0, 1/2] gives raises ValueError. The standard error is from the scatter of the
     paths, or of 16 parts of each where they are fewer than 8.
     """
-    _checks.one_of("statistic", statistic, ("slope", "plateau"))
+    checks.one_of("statistic", statistic, ("slope", "plateau"))
     spacing, r_max = _radii(spacing, r_max)
     rows = np.atleast_2d(as_doubles(paths))
-    _checks.integer("the number of axes of paths", rows.ndim, 1, 2)
+    checks.integer("the number of axes of paths", rows.ndim, 1, 2)
     if statistic == "slope":
         if lags is not None:
             raise ValueError(f"lags must be None for the slope, which uses 2 and 4, got {lags}")
         law, name, steps = piling_h1, "h_1", [2, 4]
     else:
-        _checks.real("r_max, for h_2 to fall with H,", r_max, 0, 1, "(]")
+        checks.real("r_max, for h_2 to fall with H,", r_max, 0, 1, "(]")
         law, name, shortest = piling_h2, "h_2", math.ceil(2 * r_max / spacing)
         longest = rows.shape[1] // (1 if len(rows) >= 8 else 16) - 1
-        _checks.integer("the steps in a path, or in a part where there are few,", longest, shortest)
+        checks.integer("the steps in a path, or in a part where there are few,", longest, shortest)
         steps = checked_lags(
             np.unique(np.geomspace(shortest, longest, 10).round().astype(int))
             if lags is None
             else lags
         )
-        _checks.integer("lags", min(steps), shortest, longest)
+        checks.integer("lags", min(steps), shortest, longest)
     parts = (
         rows if len(rows) >= 8 else rows[:, : rows.shape[1] // 16 * 16].reshape(16 * len(rows), -1)
     )
@@ -91,7 +91,7 @@ def piling_estimate(
         value, influence = math.log(means[1] / means[0], 4), np.diff(each / means) / math.log(4)
         fitted = means
     else:
-        influence = each.mean(axis=1) / _checks.real("intensity", intensity, 0)
+        influence = each.mean(axis=1) / checks.real("intensity", intensity, 0)
         value, fitted = float(influence.mean()), np.full(len(steps), means.mean())
 
     low, high = sorted(law([0, 0.5], spacing, r_max))

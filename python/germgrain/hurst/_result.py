@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from germgrain import _checks, _extras
-from germgrain._checks import Array
+from germgrain._support import checks, extras
+from germgrain._support.checks import Array
 
 
 class HurstWarning(UserWarning):
@@ -47,7 +47,7 @@ class Estimate:
     def interval(self, level: float = 0.95) -> tuple[Any, Any]:
         """The ends of the normal confidence interval. They are not clipped to (0, 1)."""
         half = (
-            NormalDist().inv_cdf((1 + _checks.real("level", level, 0, 1 - 1e-15)) / 2) * self.stderr
+            NormalDist().inv_cdf((1 + checks.real("level", level, 0, 1 - 1e-15)) / 2) * self.stderr
         )
         return self.hurst - half, self.hurst + half
 
@@ -86,7 +86,7 @@ class Estimate:
 
     def plot(self, ax: Any = None) -> Any:
         """Draws the log-log fit, for up to 20 series, on matplotlib axes, and returns them."""
-        ax = _extras.axes(ax)
+        ax = extras.axes(ax)
         for curve in self._curves[:20]:
             (dots,) = ax.loglog(curve.scales, curve.values, "o", markersize=4)
             ax.loglog(curve.scales, curve.fitted, color=dots.get_color(), linewidth=1)

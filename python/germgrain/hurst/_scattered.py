@@ -12,7 +12,7 @@ import math
 import numpy as np
 import scipy
 
-from germgrain._checks import Array
+from germgrain._support.checks import Array
 from germgrain.hurst import _theory
 from germgrain.hurst._data import Data
 from germgrain.hurst._result import NOT_ONE_LAW, Curve, Estimate, at_bound

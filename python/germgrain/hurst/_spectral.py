@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 import scipy
 
-from germgrain import _checks
-from germgrain._checks import Array
+from germgrain._support import checks
+from germgrain._support.checks import Array
 from germgrain.hurst import _theory
 from germgrain.hurst._data import Data
 from germgrain.hurst._result import Curve, Estimate, at_bound
@@ -124,6 +124,6 @@ def local_whittle(data: Data, bandwidth: int | None) -> Estimate:
     noise = data.noise("local-whittle")
     if bandwidth is None:
         bandwidth = int(len(noise) ** 0.65)
-    used = _checks.integer("bandwidth", bandwidth, 4, len(noise) // 2)
+    used = checks.integer("bandwidth", bandwidth, 4, len(noise) // 2)
     fit = _Likelihood(noise, used, _pure_power, (-0.5, 2.5), 2000)
     return fit.result(data, "local-whittle", f"the lowest {used} frequencies")

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from germgrain import _checks, _extras
-from germgrain._checks import Array
+from germgrain._support import checks, extras
+from germgrain._support.checks import Array
+from germgrain._support.threads import thread_count
 from germgrain.hurst._chunked import as_data, as_values
 from germgrain.hurst._data import KINDS, checked_lags, directions
-from germgrain.models._request import thread_count
 
 
 def structure_function(
@@ -27,8 +27,8 @@ def structure_function(
 
     The other arguments are those of `estimate`. Without a direction, a field's axes are pooled.
     """
-    _checks.one_of("kind", kind, KINDS)
-    q, order = _checks.real("q", q, 0, 50, "(]"), _checks.integer("order", order, 1, 8)
+    checks.one_of("kind", kind, KINDS)
+    q, order = checks.real("q", q, 0, 50, "(]"), checks.integer("order", order, 1, 8)
     values, steps, team = as_values(data), checked_lags(lags), thread_count(threads)
     batch = () if kind == "field" else values.shape[:-1]
     result = np.empty((*batch, len(steps)))
@@ -63,7 +63,7 @@ class StructureCurve:
 
     def plot(self, ax: Any = None) -> Any:
         """Draws the curve on matplotlib axes, and returns them."""
-        ax = _extras.axes(ax)
+        ax = extras.axes(ax)
         ax.loglog(self.lags, self.values, "o-", markersize=3, label=f"q = {self.q:g}")
         ax.set(xlabel="lag", ylabel="structure function")
         return ax

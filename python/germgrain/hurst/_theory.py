@@ -12,9 +12,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from germgrain import _checks
-from germgrain._checks import Array
 from germgrain._numerics.powers import difference_taps
+from germgrain._support import checks
+from germgrain._support.checks import Array
 from germgrain.hurst._data import Steps, checked_lags
 from germgrain.kernels._flat import increment_constant
 from germgrain.spaces._euclidean import log_unit_ball
@@ -143,15 +143,15 @@ def ratio_stderr(
 
     The path is a fractional Poisson process of this intensity or, with None, Brownian.
     """
-    hurst = _checks.real("hurst", hurst, 0, 1 if intensity is None else 0.5)
+    hurst = checks.real("hurst", hurst, 0, 1 if intensity is None else 0.5)
     pair = np.array(checked_lags(lags, 2))
-    _checks.integer("the number of lags", len(pair), 2, 2)
-    n = _checks.integer("n", n, 2 * _checks.integer("lags", pair.max(), 1, 10**5), 2**53)
+    checks.integer("the number of lags", len(pair), 2, 2)
+    n = checks.integer("n", n, 2 * checks.integer("lags", pair.max(), 1, 10**5), 2**53)
     covariance = gaussian_part(hurst, 1, tuple((int(lag),) for lag in pair), (n + 1,), (1.0,))
     assert covariance is not None
     if intensity is not None:
-        jumps = _checks.real("intensity", intensity, 0) * increment_constant(hurst, 1)
-        jumps *= _checks.length("spacing", spacing) ** (2 * hurst)
+        jumps = checks.real("intensity", intensity, 0) * increment_constant(hurst, 1)
+        jumps *= checks.length("spacing", spacing) ** (2 * hurst)
         covariance = covariance + poisson_part(hurst, 1, pair, n) / jumps
     weights = np.array([1, -1]) / (2 * math.log(pair[0] / pair[1]))
     return math.sqrt(weights @ covariance @ weights)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from germgrain._checks import Array
+from germgrain._support.checks import Array
 from germgrain.hurst import _theory
 from germgrain.hurst._data import Data, directions
 from germgrain.hurst._result import NOT_ONE_LAW, Curve, Estimate

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from germgrain import _checks
-from germgrain._checks import Array
 from germgrain._numerics import piecewise
 from germgrain._numerics.power_integral import LogIntegrand, power_integral
 from germgrain._numerics.quadrature import integrate, panel_rule
+from germgrain._support import checks
+from germgrain._support.checks import Array
 from germgrain.kernels._flat import increment_constant
 from germgrain.kernels._gegenbauer import checked_degrees, deficits
 from germgrain.spaces import Hyperbolic, Space, Sphere
@@ -19,7 +19,7 @@ from germgrain.spaces._sphere import sphere_area
 
 def checked_hurst(hurst: float) -> float:
     """Below this range, dim - 2 hurst would lose it to rounding."""
-    return _checks.real("hurst", hurst, 1e-9, 100, "[]")
+    return checks.real("hurst", hurst, 1e-9, 100, "[]")
 
 
 def _over_radii(
@@ -57,7 +57,7 @@ def sphere_structure_function(distance: ArrayLike, hurst: float, dim: int) -> Ar
 
 def sphere_covariance(distance: ArrayLike, hurst: float, dim: int, scale: float) -> Array:
     """The covariance of caps with radii of density r^(2H-dim-1) up to `scale` times pi."""
-    sphere, r_max = Sphere(dim), math.pi * _checks.length("scale", scale)
+    sphere, r_max = Sphere(dim), math.pi * checks.length("scale", scale)
     return _over_radii(sphere, sphere._log_overlap, distance, hurst, r_max)
 
 
@@ -92,5 +92,5 @@ def sphere_spectrum(degree: ArrayLike, hurst: float, dim: int) -> Array:
 def hyperbolic_covariance(distance: ArrayLike, hurst: float, dim: int, r_max: float) -> Array:
     """The covariance of hyperbolic balls with radii of density r^(2H-dim-1) up to `r_max`."""
     space = Hyperbolic(dim)
-    largest = _checks.real("r_max", r_max, 0, 600 / (dim - 1), "(]")
+    largest = checks.real("r_max", r_max, 0, 600 / (dim - 1), "(]")
     return _over_radii(space, space._log_overlap, distance, hurst, largest)

@@ -6,14 +6,14 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from germgrain import _checks
-from germgrain._checks import Array
+from germgrain._support import checks
+from germgrain._support.checks import Array
 
 
 def _inside(name: str, value: ArrayLike, low: float, high: float) -> Array:
-    values = _checks.reals(name, value)
+    values = checks.reals(name, value)
     for extreme in (values.min(), values.max()) if values.size else ():
-        _checks.real(name, extreme, low, high)
+        checks.real(name, extreme, low, high)
     return values
 
 
@@ -30,7 +30,7 @@ def _lune_integral(hurst: Array, dim: int) -> Array:
 
 def increment_constant(hurst: ArrayLike, dim: int) -> Array:
     """c_H, for 0 < H < 1/2: the fractional Poisson field's variance at distance 1, intensity 1."""
-    return _lune_integral(_inside("hurst", hurst, 0, 0.5), _checks.integer("dim", dim, 1, 256))
+    return _lune_integral(_inside("hurst", hurst, 0, 0.5), checks.integer("dim", dim, 1, 256))
 
 
 def riesz_constant(beta: ArrayLike, dim: int) -> Array:
@@ -38,7 +38,7 @@ def riesz_constant(beta: ArrayLike, dim: int) -> Array:
 
     It needs dim - 1 < beta < 2 dim and beta != dim, and is negative for beta < dim.
     """
-    dim = _checks.integer("dim", dim, 1, 256)
+    dim = checks.integer("dim", dim, 1, 256)
     betas = _inside("beta", beta, dim - 1, 2 * dim)
     if (betas == dim).any():
         raise ValueError(f"beta must be in ({dim - 1}, {2 * dim}) and not {dim}, got {dim}")
@@ -47,17 +47,17 @@ def riesz_constant(beta: ArrayLike, dim: int) -> Array:
 
 def restriction_factor(hurst: ArrayLike, dim: int, subspace_dim: int = 1) -> Array:
     """The factor on the intensity of a fractional Poisson field seen on a line or plane."""
-    subspace_dim = _checks.integer("subspace_dim", subspace_dim, 1, _checks.integer("dim", dim, 1))
+    subspace_dim = checks.integer("subspace_dim", subspace_dim, 1, checks.integer("dim", dim, 1))
     return increment_constant(hurst, dim) / increment_constant(hurst, subspace_dim)
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def skellam_moment(order: int, variance: ArrayLike) -> Array:
     """A moment of the difference of two independent Poisson counts of mean `variance` / 2."""
-    order = _checks.integer("order", order, 0, 100)
-    cumulant = _checks.reals("variance", variance, 0)
+    order = checks.integer("order", order, 0, 100)
+    cumulant = checks.reals("variance", variance, 0)
     moments = [np.ones_like(cumulant)]
     for n in range(1, order + 1):
         terms = (math.comb(n - 1, k - 1) * 1.0 * moments[n - k] for k in range(2, n + 1, 2))
         moments.append(cumulant * sum(terms))
-    return _checks.representable("the moment", moments[order])[()]
+    return checks.representable("the moment", moments[order])[()]

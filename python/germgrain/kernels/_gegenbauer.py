@@ -7,10 +7,10 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from germgrain import _checks
-from germgrain._checks import Array
 from germgrain._numerics import piecewise
 from germgrain._numerics.quadrature import graded_rule
+from germgrain._support import checks
+from germgrain._support.checks import Array
 from germgrain.spaces import Sphere
 from germgrain.spaces._sphere import sphere_area
 
@@ -18,14 +18,14 @@ LARGEST_DEGREE = 20_000
 
 
 def checked_degrees(degree: ArrayLike) -> Array:
-    degrees = _checks.reals("degree", degree, 0, LARGEST_DEGREE)
+    degrees = checks.reals("degree", degree, 0, LARGEST_DEGREE)
     if (degrees % 1).any():
         raise ValueError(f"degree must hold whole numbers, got {degrees[degrees % 1 > 0].flat[0]}")
     return degrees.astype(int)
 
 
 def checked_spectrum(spectrum: ArrayLike) -> Array:
-    values = _checks.reals("spectrum", spectrum)
+    values = checks.reals("spectrum", spectrum)
     if values.ndim != 1 or not 1 <= len(values) <= LARGEST_DEGREE + 1:
         raise ValueError(
             f"spectrum must list C_0 to at most C_{LARGEST_DEGREE}, got the shape {values.shape}"
@@ -45,7 +45,7 @@ def deficits(last: int, dim: int, angle: Array) -> Iterator[Array]:
 
 def gegenbauer(distance: ArrayLike, degree: int, dim: int) -> Array:
     """P_l(cos distance), which is 1 at 0: a cosine on the circle, Legendre's on the 2-sphere."""
-    degree = _checks.integer("degree", degree, 0, LARGEST_DEGREE)
+    degree = checks.integer("degree", degree, 0, LARGEST_DEGREE)
     unit = np.eye(1, degree + 1, degree)[0]
     return 1 - zonal_sum(unit, dim, Sphere(dim)._distances(distance))
 
@@ -90,14 +90,14 @@ def covariance_to_spectrum(
     last = int(degrees.max(initial=0))
     angles, weights = graded_rule(math.pi, max(last + dim, 300))
     weights *= sphere_area(dim - 1) * np.sin(angles) ** (dim - 1)
-    weights *= _checks.reals("the values of covariance", covariance(angles))
+    weights *= checks.reals("the values of covariance", covariance(angles))
     sums = [np.einsum("i,i", weights, 1 - values) for values in deficits(last, dim, angles)]
     return np.array(sums)[degrees]
 
 
 def circle_kernel(distance: ArrayLike, hurst: float) -> Array:
     """K_H on the circle in closed form. At H = 1/2, where K_H is infinite, K_H(u) - K_H(0)."""
-    u, power = Sphere(1)._distances(distance), 2 * _checks.real("hurst", hurst, 0, 100, "(]")
+    u, power = Sphere(1)._distances(distance), 2 * checks.real("hurst", hurst, 0, 100, "(]")
     turn, xlogy = 2 * math.pi, scipy.special.xlogy
     if power == 1:
         return xlogy(u, u) + xlogy(turn - u, turn - u) - xlogy(turn, turn)

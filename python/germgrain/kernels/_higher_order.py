@@ -7,14 +7,14 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from germgrain import _checks
-from germgrain._checks import Array
+from germgrain._support import checks
+from germgrain._support.checks import Array
 from germgrain.spaces import Euclidean
 from germgrain.spaces._space import norm
 
 
 def checked_index(hurst: float, low: float = 0) -> float:
-    hurst = _checks.real("hurst", hurst, low, 10)
+    hurst = checks.real("hurst", hurst, low, 10)
     if hurst % 1 == 0:
         raise ValueError(f"hurst must be in ({low:g}, 10) and not an integer, got {hurst}")
     return hurst
@@ -22,7 +22,7 @@ def checked_index(hurst: float, low: float = 0) -> float:
 
 def spectral_constant(beta: float, dim: int) -> float:
     """k_beta: radii of density r^(-beta-1) give the spectral density k_beta |xi|^(beta-2 dim)."""
-    beta = _checks.real("beta", beta, Euclidean(dim).dim - 1, 2 * dim)
+    beta = checks.real("beta", beta, Euclidean(dim).dim - 1, 2 * dim)
     log_gamma, excess = math.lgamma, beta - dim
     top = log_gamma(excess + 1) + log_gamma(dim - beta / 2) - (excess + 1) * math.log(2)
     return math.exp(top - 2 * log_gamma(excess / 2 + 1) - log_gamma(beta / 2 + 1))

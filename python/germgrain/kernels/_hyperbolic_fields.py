@@ -7,9 +7,9 @@ import scipy
 from numpy.polynomial import Chebyshev, Polynomial
 from numpy.typing import ArrayLike
 
-from germgrain import _checks
-from germgrain._checks import Array
 from germgrain._numerics import piecewise
+from germgrain._support import checks
+from germgrain._support.checks import Array
 from germgrain.kernels._spherical_functions import checked_distances, half_growth, mehler
 from germgrain.spaces._euclidean import log_unit_ball
 from germgrain.spaces._hyperbolic import log_cosh
@@ -48,7 +48,7 @@ def horoball_shares(distance: Array, dim: int, shared: bool) -> Array:
 
 
 def checked_beta(beta: float, dim: int) -> float:
-    return _checks.real("beta, for a finite variance,", beta, half_growth(dim) / 2, 100, "(]")
+    return checks.real("beta, for a finite variance,", beta, half_growth(dim) / 2, 100, "(]")
 
 
 def geodesic_covariance(distance: ArrayLike, beta: float, dim: int) -> Array:

@@ -10,12 +10,12 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from germgrain import _checks
-from germgrain._checks import Array
 from germgrain._numerics import piecewise
 from germgrain._numerics.density import Density
 from germgrain._numerics.quadrature import integrate
-from germgrain._value import Value
+from germgrain._support import checks
+from germgrain._support.checks import Array
+from germgrain._support.values import Value
 from germgrain.kernels._spherical_functions import (
     checked_distances,
     far_constant,
@@ -55,12 +55,12 @@ class HyperbolicSpectrum(Value):
         for name in "upper", "lower":
             if not (getattr(self, name) is None or callable(getattr(self, name))):
                 raise TypeError(
-                    f"{name} must be a function or None, got {_checks.shown(getattr(self, name))}"
+                    f"{name} must be a function or None, got {checks.shown(getattr(self, name))}"
                 )
         most = math.inf if self.pinned else 0
         self._settle(
             atoms=checked_atoms(self.atoms, complex),
-            quadratic=_checks.real(
+            quadratic=checks.real(
                 "quadratic, which needs pinned=True,",
                 self.quadratic,
                 0,
@@ -78,10 +78,10 @@ def checked_atoms(atoms: Any, number: type) -> tuple[tuple[Any, float], ...]:
         ]
     except (TypeError, ValueError):
         raise TypeError(
-            f"atoms must be pairs of a place and a mass, got {_checks.shown(atoms)}"
+            f"atoms must be pairs of a place and a mass, got {checks.shown(atoms)}"
         ) from None
     return tuple(
-        (at, _checks.real("the masses of atoms, never negative,", mass, 0, 1e200, "[]"))
+        (at, checks.real("the masses of atoms, never negative,", mass, 0, 1e200, "[]"))
         for at, mass in pairs
     )
 
@@ -167,7 +167,7 @@ def inverse_radial_fourier(
     transform: Callable[[Array], Array], distance: ArrayLike, dim: int, frequency_max: float
 ) -> Array:
     """The function whose `radial_fourier` is `transform` up to `frequency_max`, and 0 beyond."""
-    limit = _checks.real("frequency_max", frequency_max, 1e-6, 1e12, "[]")
+    limit = checks.real("frequency_max", frequency_max, 1e-6, 1e12, "[]")
     density = Density(
         "transform", lambda x: transform(x) * np.exp(log_white_noise(x, dim)), limit, signed=True
     )

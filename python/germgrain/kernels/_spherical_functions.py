@@ -8,10 +8,10 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from germgrain import _checks
-from germgrain._checks import Array
 from germgrain._numerics import piecewise
 from germgrain._numerics.quadrature import graded_rule, integrate
+from germgrain._support import checks
+from germgrain._support.checks import Array
 from germgrain.spaces import Hyperbolic
 from germgrain.spaces._euclidean import log_unit_ball
 from germgrain.spaces._hyperbolic import log_sinh
@@ -25,7 +25,7 @@ def half_growth(dim: int) -> float:
 
 
 def checked_distances(distance: ArrayLike) -> Array:
-    return _checks.reals("distance", distance, 0, 600)
+    return checks.reals("distance", distance, 0, 600)
 
 
 def _log_kernel(r: Array, half_gap: Array, dim: int) -> Array:
@@ -43,7 +43,7 @@ def mehler(
 ) -> Array:
     """The integral of Mehler's kernel times e^(q t) f(t, r) over 0 < t < r."""
     phase = frequency * distance.max(initial=0)
-    _checks.real("the frequency times the distance", phase, 0, _MOST_PHASE, "[]")
+    checks.real("the frequency times the distance", phase, 0, _MOST_PHASE, "[]")
 
     def integrand(angle: Array, r: Array) -> Array:
         t, logs = r * np.cos(angle), _log_kernel(r, r * np.sin(angle / 2) ** 2, dim)
@@ -59,7 +59,7 @@ def spherical_function(distance: ArrayLike, s: Any, dim: int) -> Array:
     q, distances, index = half_growth(dim), checked_distances(distance), np.asarray(s)
     if index.dtype.kind not in "iufc" or not np.all(np.abs(index) < 1e6):
         raise ValueError(
-            f"s must be real or complex numbers below 1e6 in size, got {_checks.shown(s)}"
+            f"s must be real or complex numbers below 1e6 in size, got {checks.shown(s)}"
         )
     distances, index = np.broadcast_arrays(distances, index.astype(complex))
     values = np.unique(np.asarray(s, complex))
@@ -70,7 +70,7 @@ def spherical_function(distance: ArrayLike, s: Any, dim: int) -> Array:
         result[chosen] = _omega(distances[chosen], value, dim, np.real)
         if not is_real:
             result[chosen] += 1j * _omega(distances[chosen], value, dim, np.imag)
-    return _checks.representable("omega_s", result)[()]
+    return checks.representable("omega_s", result)[()]
 
 
 def _omega(distance: Array, s: complex, dim: int, part: Callable[[Array], Array]) -> Array:
@@ -105,8 +105,8 @@ def far_constant(s: Any, dim: int) -> Array:
 
 def harish_chandra(frequency: ArrayLike, dim: int) -> Array:
     """c(lambda), for lambda other than its pole 0: omega ~ 2 e^(-q r) Re(c e^(i lambda r))."""
-    frequencies = _checks.reals("frequency", frequency, -1e6, 1e6)
-    _checks.real("the size of frequency", np.abs(frequencies).min(initial=1), 0)
+    frequencies = checks.reals("frequency", frequency, -1e6, 1e6)
+    checks.real("the size of frequency", np.abs(frequencies).min(initial=1), 0)
     return far_constant(half_growth(dim) - 1j * frequencies, dim)
 
 
@@ -117,17 +117,17 @@ def log_white_noise(frequency: Array, dim: int) -> Array:
 
 def white_noise_spectrum(frequency: ArrayLike, dim: int) -> Array:
     """m(lambda), the density of Plancherel's measure on the upper spectrum."""
-    frequencies = _checks.reals("frequency", frequency, 0)
+    frequencies = checks.reals("frequency", frequency, 0)
     with np.errstate(divide="ignore", over="ignore"):
-        return _checks.representable("m", np.exp(log_white_noise(frequencies, Hyperbolic(dim).dim)))
+        return checks.representable("m", np.exp(log_white_noise(frequencies, Hyperbolic(dim).dim)))
 
 
 def radial_fourier(
     f: Callable[[Array], Array], frequency: ArrayLike, dim: int, r_max: float
 ) -> Array:
     """The integral of f omega over a ball. `f` takes distances in arrays, and is smooth."""
-    r_max = _checks.real("r_max", r_max, 0, 300 / half_growth(dim), "(]")
-    frequencies = _checks.reals("frequency", frequency, 0, _MOST_PHASE / r_max)
+    r_max = checks.real("r_max", r_max, 0, 300 / half_growth(dim), "(]")
+    frequencies = checks.reals("frequency", frequency, 0, _MOST_PHASE / r_max)
     t, weights = graded_rule(r_max, frequencies.max(initial=0) + 20)
 
     # With r = t + x^2 the kernel's root at r = t is gone.
@@ -141,8 +141,8 @@ def radial_fourier(
 
 def ball_fourier(frequency: ArrayLike, radius: float, dim: int) -> Array:
     """`radial_fourier` of a ball. Its square times m is the spectral density of the overlap."""
-    radius, q = _checks.real("radius", radius, 0, 300 / half_growth(dim)), half_growth(dim)
+    radius, q = checks.real("radius", radius, 0, 300 / half_growth(dim)), half_growth(dim)
     omega = spherical_function(
-        radius, q + 1 + 1j * _checks.reals("frequency", frequency, 0), dim + 2
+        radius, q + 1 + 1j * checks.reals("frequency", frequency, 0), dim + 2
     )
     return math.exp(log_unit_ball(dim)) * math.sinh(radius) ** dim * omega

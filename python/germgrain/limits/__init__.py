@@ -5,7 +5,7 @@ keywords `size` (replicates at each scale, by default 20,000), `seed`, `false_al
 0.001) and `threads`. Without a `measure`, a check picks one that its theorem admits.
 """
 
-from germgrain._value import publish as _publish
+from germgrain._support.values import publish as _publish
 from germgrain.limits._chentsov import chentsov_cells, chentsov_masses
 from germgrain.limits._hyperbolic import horocycle_limit, hyperbolic_divergence
 from germgrain.limits._pilings import piling_central_limit, piling_limit

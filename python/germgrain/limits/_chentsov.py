@@ -9,14 +9,14 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from germgrain import _checks
-from germgrain._checks import Array
+from germgrain._support import checks
+from germgrain._support.checks import Array
 from germgrain.limits._report import Report
 from germgrain.limits._trial import Options, Trial, checked_scales
 from germgrain.measures import Dirac
 from germgrain.measures._parts import Layout
 from germgrain.models import FractionalPoisson
-from germgrain.models._campbell import Campbell
+from germgrain.models._poisson.campbell import Campbell
 from germgrain.spaces import Euclidean
 from germgrain.spaces._space import require_space
 
@@ -28,7 +28,7 @@ def chentsov_masses(model: FractionalPoisson, points: ArrayLike) -> dict[tuple[i
     signs e[k] - e[0]. It takes up to 6 points; the accuracy is that of `model.cumulant`.
     """
     if not isinstance(model, FractionalPoisson):
-        raise TypeError(f"model must be a FractionalPoisson, got {_checks.shown(model)}")
+        raise TypeError(f"model must be a FractionalPoisson, got {checks.shown(model)}")
     rows = np.array([model.space.origin, *_rows(model, points, 6)])
     radii, intensity, _ = model._balls
     campbell = Campbell(Layout(model.space, [Dirac(row)._parts for row in rows]), radii)
@@ -42,7 +42,7 @@ def _is_cell(cell: tuple[int, ...], covered: Array) -> Array:
 
 def _rows(model: FractionalPoisson, points: ArrayLike, most: int) -> Array:
     rows = model.space._points("points", points).reshape(-1, model.space._coordinates)
-    _checks.integer("the number of points", len(rows), 1, most)
+    checks.integer("the number of points", len(rows), 1, most)
     if len(np.unique(np.array([model.space.origin, *rows]) + 0.0, axis=0)) <= len(rows):
         raise ValueError(f"points must differ from each other and the origin, got {rows.tolist()}")
     return rows
@@ -64,7 +64,7 @@ def chentsov_cells(
     rows = _rows(model, points, 3)
     for scale in checked_scales("scales", scales):
         gain = scale ** (2 * model.hurst)
-        total = _checks.real(
+        total = checks.real(
             "the mean number of balls that part the points", gain * sum(masses.values()), 0, 30
         )
         chances = _joint_law({cell: gain * mass for cell, mass in masses.items()}, total)

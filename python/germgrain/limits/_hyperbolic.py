@@ -5,8 +5,9 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from germgrain import _checks, kernels
-from germgrain._checks import Array
+from germgrain import kernels
+from germgrain._support import checks
+from germgrain._support.checks import Array
 from germgrain.limits._report import Report
 from germgrain.limits._trial import Options, Trial, checked_scales, with_bias
 from germgrain.measures import Dirac
@@ -18,13 +19,13 @@ from germgrain.spaces._space import require_space
 def _pair(space: Space, distance: float) -> Array:
     require_space(space, Hyperbolic)
     assert isinstance(space, Hyperbolic)
-    return space.point_at([0, _checks.real("distance", distance, 1e-9, 30, "[]")])
+    return space.point_at([0, checks.real("distance", distance, 1e-9, 30, "[]")])
 
 
 def _balls(space: Space, hurst: float, r_max: float, distance: float) -> RandomBalls:
     """At the intensity that gives an increment the variance 2, since it only scales moments."""
     unit = RandomBalls(
-        space, PowerLaw(space.dim - 2 * _checks.real("hurst", hurst, 0, 100), 0, r_max)
+        space, PowerLaw(space.dim - 2 * checks.real("hurst", hurst, 0, 100), 0, r_max)
     )
     return replace(unit, intensity=2 / float(unit.structure_function(distance)))
 

@@ -5,8 +5,8 @@ from typing import Any, Unpack
 import numpy as np
 import scipy
 
-from germgrain import _checks
-from germgrain._checks import Array
+from germgrain._support import checks
+from germgrain._support.checks import Array
 from germgrain.limits._report import Report
 from germgrain.limits._trial import Cumulants, Options, Trial, checked_scales, with_bias
 from germgrain.measures import Dirac
@@ -17,11 +17,11 @@ from germgrain.spaces._space import require_space
 
 def _pair(space: Space, distance: float) -> Array:
     require_space(space, Euclidean)
-    return np.outer([0, _checks.length("distance", distance)], np.eye(space.dim)[0])
+    return np.outer([0, checks.length("distance", distance)], np.eye(space.dim)[0])
 
 
 def _counts(name: str, values: Any, most: int) -> list[int]:
-    counts = [_checks.integer(name, n, 1, most) for n in _checks.entries(values)]
+    counts = [checks.integer(name, n, 1, most) for n in checks.entries(values)]
     checked_scales(name, counts, 1)
     return counts
 
@@ -38,7 +38,7 @@ def piling_limit(
 ) -> Report:
     """The increments of the piling of slices -depth to depth tend to the fractional Poisson's."""
     trial, points = Trial(**options), _pair(space, distance)
-    whole = FractionalPoisson(space, hurst, _checks.real("intensity", intensity, 0))
+    whole = FractionalPoisson(space, hurst, checks.real("intensity", intensity, 0))
     limit, at_limit = whole.structure_function(distance), whole.cumulant(Dirac(points, [-1, 1]), 2)
     for depth in _counts("depths", depths, 10**4):
         model = Piling(space, hurst, alpha, -depth, depth, intensity)
@@ -55,9 +55,9 @@ def piling_central_limit(
 ) -> Report:
     """The increments of n independent copies, added and over sqrt(n), tend to a Gaussian law."""
     if not isinstance(model, Piling):
-        raise TypeError(f"model must be a Piling, got {_checks.shown(model)}")
+        raise TypeError(f"model must be a Piling, got {checks.shown(model)}")
     trial, points = Trial(**options), _pair(model.space, distance)
-    variance = _checks.real("the variance of an increment", model.structure_function(distance), 0)
+    variance = checks.real("the variance of an increment", model.structure_function(distance), 0)
     angle = 1.5 / variance**0.5
     for n in _counts("copies", copies, 10**4):
         steps = sum(model.sample(points, **trial.draws) for _ in range(n)) @ np.array([-1.0, 1.0])

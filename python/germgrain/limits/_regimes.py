@@ -6,12 +6,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from germgrain import _checks
+from germgrain._support import checks
 from germgrain.limits._report import Report
 from germgrain.limits._subject import Subject, cumulants
 from germgrain.limits._trial import Options, Trial, with_bias
 from germgrain.measures import Measure
-from germgrain.models._generalised import checked_beta
+from germgrain.models._generalised.fields import checked_beta
 from germgrain.spaces import Euclidean, Space
 from germgrain.spaces._space import require_space
 
@@ -31,11 +31,11 @@ class Regime:
     intensity: Callable[[float], float]
 
     def normalisation(self, rho: float) -> float:
-        rho = _checks.length("rho", rho)
-        intensity = _checks.real(f"intensity({rho:g})", self.intensity(rho), 0)
+        rho = checks.length("rho", rho)
+        intensity = checks.real(f"intensity({rho:g})", self.intensity(rho), 0)
         with np.errstate(over="ignore"):
             value = np.exp(self.power * (np.log(intensity) + self.beta * np.log(rho)))
-        return float(_checks.representable("the normalisation", value))
+        return float(checks.representable("the normalisation", value))
 
 
 def regime(space: Space, beta: float, intensity: Callable[[float], float]) -> Regime:
@@ -47,11 +47,9 @@ def regime(space: Space, beta: float, intensity: Callable[[float], float]) -> Re
     require_space(space, Euclidean)
     beta = checked_beta(beta, space.dim)
     if not callable(intensity):
-        raise TypeError(f"intensity must be a function of rho, got {_checks.shown(intensity)}")
+        raise TypeError(f"intensity must be a function of rho, got {checks.shown(intensity)}")
     zoom, near = ("out", 1e-10) if beta > space.dim else ("in", 1e10)
-    first, last = (
-        _checks.real(f"intensity({rho:g})", intensity(rho), 0) for rho in (near, near**2)
-    )
+    first, last = (checks.real(f"intensity({rho:g})", intensity(rho), 0) for rho in (near, near**2))
     change = np.log(last) - np.log(first) + beta * np.log(near)
     if change > -0.01:
         name, power = ("gaussian", 0.5) if change > 0.01 else ("poisson", 0.0)
@@ -114,9 +112,9 @@ def poisson_regime(
     trial, subject = Trial(**options), Subject(space, beta, measure, order)
     rhos, plain = subject.scales(scales), subject.field._law(subject.measure)
     factor = (
-        cumulants(plain).kurtosis if intensity is None else _checks.real("intensity", intensity, 0)
+        cumulants(plain).kurtosis if intensity is None else checks.real("intensity", intensity, 0)
     )
-    n = factor * _checks.length("dilation", dilation) ** (space.dim - subject.beta)
+    n = factor * checks.length("dilation", dilation) ** (space.dim - subject.beta)
     angles, dilated = subject.angles(n), subject.dilated(dilation)
     variance = factor * subject.field.covariance(dilated)
     limit = factor * subject.field._law(dilated).log_characteristic(angles)

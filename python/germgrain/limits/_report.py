@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from germgrain import _extras
+from germgrain._support import extras
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Report:
     def plot(self, ax: Any = None) -> Any:
         """Draws on matplotlib axes, and returns them: predictions as lines, limits dotted, and
         observations with two standard errors. A cross marks a failure."""
-        ax = _extras.axes(ax)
+        ax = extras.axes(ax)
         for name, rows in self._series().items():
             table = [(x.scale, x.limit, x.predicted, x.observed, x.stderr) for x in rows]
             scales, limits, predicted, observed, errors = np.array(table, float).T

@@ -5,7 +5,8 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from germgrain import _checks, kernels
+from germgrain import kernels
+from germgrain._support import checks
 from germgrain.limits._report import Report
 from germgrain.limits._subject import Subject, cumulants
 from germgrain.limits._trial import Options, Trial, checked_scales
@@ -56,7 +57,7 @@ def aggregate_similarity(
     With an `order` m, the same holds for a^-m P_H(phi_a).
     """
     trial, subject = Trial(**options), Subject(space, beta, measure, order)
-    counts = [_checks.integer("copies", n, 1, 1000) for n in _checks.entries(copies)]
+    counts = [checks.integer("copies", n, 1, 1000) for n in checks.entries(copies)]
     law = subject.field._law(subject.measure)
     field = replace(
         subject.field, intensity=cumulants(law).kurtosis / checked_scales("copies", counts).mean()
@@ -114,7 +115,7 @@ def restriction(
     require_space(space, Euclidean)
     trial, whole = (
         Trial(**options),
-        FractionalPoisson(space, hurst, _checks.real("intensity", intensity, 0)),
+        FractionalPoisson(space, hurst, checks.real("intensity", intensity, 0)),
     )
     factor = float(kernels.restriction_factor(hurst, space.dim, subspace_dim))
     part = FractionalPoisson(Euclidean(subspace_dim), hurst, intensity * factor)

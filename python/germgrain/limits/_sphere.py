@@ -5,7 +5,8 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from germgrain import _checks, kernels
+from germgrain import kernels
+from germgrain._support import checks
 from germgrain.limits._report import Report
 from germgrain.limits._trial import Cumulants, Options, Trial, checked_scales, with_bias
 from germgrain.measures import Dirac
@@ -34,13 +35,13 @@ def sphere_limit(
     For 2H > dim only increments converge. `intensities` are the values of lambda.
     """
     trial, sphere, rhos = Trial(**options), _sphere(space), checked_scales("scales", scales, 1)
-    distances = np.array([0, _checks.real("distance", distance, 0, math.pi, "(]")])
+    distances = np.array([0, checks.real("distance", distance, 0, math.pi, "(]")])
     kernel, beta = kernels.sphere_kernel(distances, hurst, space.dim), space.dim - 2 * hurst
     step = 2 * (kernel[0] - kernel[1])
     growth = np.geomspace(1, 9, len(rhos)) / step
     if intensities is not None:
         given = checked_scales("intensities", intensities)
-        _checks.integer("the number of intensities", len(given), len(rhos), len(rhos))
+        checks.integer("the number of intensities", len(given), len(rhos), len(rhos))
         growth = checked_scales("intensities times scales^(dim - 2 hurst)", given * rhos**beta, 1)
     caps = RandomBalls(space, PowerLaw(beta, 0, math.pi))
     at_limit = caps.structure_function(distance)
@@ -89,11 +90,11 @@ def sphere_tangent(
     """For H < 1/2, increments of W_H over a length e, divided by e^H, tend to a flat fractional
     Brownian field's. It is seen at one length on either side of the origin."""
     trial, sphere = Trial(**options), _sphere(space)
-    hurst = _checks.real("hurst, for a tangent field of that index,", hurst, 0, 0.5)
+    hurst = checks.real("hurst, for a tangent field of that index,", hurst, 0, 0.5)
     constant = 2 * kernels.sphere_local_constant(hurst, space.dim)
     flat = FractionalPoisson(Euclidean(space.dim), hurst).cumulant(Dirac(np.eye(space.dim)[0]), 2)
     lengths, powers = checked_scales("scales", scales, -1, math.pi / 2), np.array([1, 4**hurst])
-    _checks.real("scales", lengths[-1], 1e-12, ends="[)")
+    checks.real("scales", lengths[-1], 1e-12, ends="[)")
     for length, gain in zip(lengths, np.geomspace(1, 4, len(lengths)), strict=True):
         model = FractionalPoisson(space, hurst, gain / constant / length ** (2 * hurst))
         values = model.sample(sphere.point_at([length, -length]), **trial.draws) * math.sqrt(

@@ -6,8 +6,8 @@ from typing import Any, Unpack
 import numpy as np
 import scipy
 
-from germgrain import _checks
-from germgrain._checks import Array
+from germgrain._support import checks
+from germgrain._support.checks import Array
 from germgrain.limits._report import Report
 from germgrain.limits._subject import Subject
 from germgrain.limits._trial import Options, Trial, checked_scales, with_bias
@@ -36,8 +36,8 @@ def stable_regime(
     ball, box or `Density`; the rest is as for `gaussian_regime`.
     """
     require_space(space, Euclidean)
-    if measure is None and _checks.real("beta", beta) < space.dim:
-        shape = (3,) + (1,) * (_checks.integer("dim, for beta below it,", space.dim, 1, 3) - 1)
+    if measure is None and checks.real("beta", beta) < space.dim:
+        shape = (3,) + (1,) * (checks.integer("dim, for beta below it,", space.dim, 1, 3) - 1)
         measure = Density(Grid(shape), np.reshape([1, -0.5, -0.5], shape))
     trial, subject = Trial(**options), Subject(space, beta, measure)
     heights, volumes = _density(space, subject.measure)
@@ -64,7 +64,7 @@ def stable_regime(
     if subject.trend < 0:
         checked_scales("intensities", growth / rhos**subject.beta, 1)
     least = (angles[1] * variation / _FASTEST) ** index
-    _checks.real("intensities times scales^beta, for the bias to be computed,", growth[-1], least)
+    checks.real("intensities times scales^beta, for the bias to be computed,", growth[-1], least)
     for rho, n in zip(rhos, growth, strict=True):
         model, unit = subject.rescaled(rho, n), n ** (1 / index)
         values = subject.centred(model, resolution=typical[-1] / 30, **trial.draws) / unit
@@ -80,7 +80,7 @@ def _density(space: Space, measure: Measure) -> tuple[Array, Array]:
     part, *others = measure._parts
     if others or not isinstance(part, Ball | Cells):
         raise ValueError(
-            f"measure must be one ball, box or Density for this limit, got {_checks.shown(measure)}"
+            f"measure must be one ball, box or Density for this limit, got {checks.shown(measure)}"
         )
     volume = space.ball_volume(part.radius) if isinstance(part, Ball) else part.sides.prod()
     return np.ravel(part.masses) / volume, np.full(np.size(part.masses), volume)

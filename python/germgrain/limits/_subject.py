@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import scipy
 
-from germgrain import _checks
-from germgrain._checks import Array
+from germgrain._support import checks
+from germgrain._support.checks import Array
 from germgrain.limits._trial import Cumulants, checked_scales
 from germgrain.measures import Density, Dirac, Measure, UniformBall
 from germgrain.measures._parts import Layout
 from germgrain.models import GeneralisedPoisson, PowerLaw, RandomBalls
-from germgrain.models._integrals import IntegralLaw
+from germgrain.models._poisson.integrals import IntegralLaw
 from germgrain.sites import Grid
 from germgrain.spaces import Space
 
@@ -30,7 +30,7 @@ class Subject:
         self.measure = self._usual_measure() if measure is None else measure
         (self.applied,) = self.field._admitted([self.measure])
         """What the balls meet: the measure, under a power of the Laplacian at a higher order."""
-        self.variance = _checks.real(
+        self.variance = checks.real(
             "the variance of measure", self.field.covariance(self.measure), 0
         )
         """The closed form, at intensity 1."""
@@ -42,7 +42,7 @@ class Subject:
     def _usual_measure(self) -> Measure:
         dim, origin = self.space.dim, self.space.origin
         if self.order:
-            _checks.integer("dim, at a higher order,", dim, 1, 3)
+            checks.integer("dim, at a higher order,", dim, 1, 3)
             grid = Grid((40,) * dim, 0.3, -5.85)
             values = np.exp(-(grid.points() ** 2).sum(axis=-1) / 2)
             for _ in range(max(self.order, 0) // 2 + 2):
@@ -65,7 +65,7 @@ class Subject:
             "intensities",
             [intensities(x) for x in scales] if callable(intensities) else intensities,
         )
-        _checks.integer("the number of intensities", len(values), len(scales), len(scales))
+        checks.integer("the number of intensities", len(values), len(scales), len(scales))
         return checked_scales("intensities times scales^beta", values * scales**self.beta, trend)
 
     def rescaled(self, rho: float, growth: float) -> RandomBalls:

@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from germgrain import _checks
+from germgrain._support import checks
+from germgrain._support.seeds import SeedLike, seed_number
 from germgrain.limits._chentsov import chentsov_cells
 from germgrain.limits._hyperbolic import horocycle_limit, hyperbolic_divergence
 from germgrain.limits._pilings import piling_central_limit, piling_limit
@@ -22,7 +23,6 @@ from germgrain.limits._sphere import sphere_is_not_fractional, sphere_limit, sph
 from germgrain.limits._stable import stable_regime
 from germgrain.measures import Dirac
 from germgrain.models import FractionalPoisson, Piling
-from germgrain.models._request import SeedLike, seed_number
 from germgrain.spaces import Euclidean, Hyperbolic, Sphere
 
 _LINE, _PLANE, _GLOBE = Euclidean(1), Euclidean(2), Sphere(2)
@@ -72,7 +72,7 @@ def verify(
     names = [name for name in SUITE if only in name]
     if not names:
         raise ValueError(f"only must be part of one of {', '.join(SUITE)}, got {only!r}")
-    share = _checks.real("false_alarm", false_alarm, 1e-4, 0.5, "[]") / len(names)
+    share = checks.real("false_alarm", false_alarm, 1e-4, 0.5, "[]") / len(names)
     root, reports = seed_number(seed), []
     for name in tqdm(names, unit="check", leave=False, disable=not progress):
         own = np.random.SeedSequence([root, *name.encode()])

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
-from germgrain import _checks
-from germgrain._checks import Array
+from germgrain._support import checks
+from germgrain._support.checks import Array
+from germgrain._support.seeds import SeedLike, seed_number
+from germgrain._support.threads import thread_count
 from germgrain.limits._report import Report, Row, threshold
-from germgrain.models._request import SeedLike, seed_number, thread_count
 
 
 class Options(TypedDict, total=False):
@@ -43,8 +44,8 @@ class Trial:
         false_alarm: float = 1e-3,
         threads: int | None = None,
     ) -> None:
-        self.size = _checks.integer("size", size, 2000, 10**9)
-        self._false_alarm = _checks.real("false_alarm", false_alarm, 1e-6, 0.5, "[]")
+        self.size = checks.integer("size", size, 2000, 10**9)
+        self._false_alarm = checks.real("false_alarm", false_alarm, 1e-6, 0.5, "[]")
         self._seed, self._threads = seed_number(seed), thread_count(threads)
         self._seeds = np.random.default_rng(self._seed)
         self._rows: list[Row] = []
@@ -144,12 +145,12 @@ class Trial:
 
 def checked_scales(name: str, values: Any, trend: int = 0, high: float = 1e100) -> Array:
     """Positive numbers that rise, for a `trend` of 1, or fall, for -1."""
-    scales = _checks.reals(name, values, 1e-100, high)
+    scales = checks.reals(name, values, 1e-100, high)
     if scales.ndim != 1 or not 1 <= len(scales) <= 100:
-        raise ValueError(f"{name} must be a list of 1 to 100 numbers, got {_checks.shown(values)}")
+        raise ValueError(f"{name} must be a list of 1 to 100 numbers, got {checks.shown(values)}")
     if trend and (np.diff(scales) * trend <= 0).any():
         way = "rise" if trend > 0 else "fall"
-        raise ValueError(f"{name} must {way} for this limit, got {_checks.shown(scales.tolist())}")
+        raise ValueError(f"{name} must {way} for this limit, got {checks.shown(scales.tolist())}")
     return scales
 
 

@@ -6,10 +6,10 @@ import math
 import numpy as np
 import scipy
 
-from germgrain import _checks
-from germgrain._checks import Array
 from germgrain._numerics.quadrature import integrate
-from germgrain._numerics.threads import slices
+from germgrain._support import checks
+from germgrain._support.checks import Array
+from germgrain._support.threads import slices
 from germgrain.measures._measures import Measure, as_measures
 from germgrain.measures._parts import Atoms, Ball, Cells, Layout, Part
 from germgrain.spaces import Euclidean
@@ -23,8 +23,8 @@ def riesz_energy(measure: Measure, power: float, other: Measure | None = None) -
     is right to about 1e-8, or 1e-5 between a ball and a box and for boxes at powers from 2 up.
     """
     first, second = as_measures([measure, measure if other is None else other])
-    _checks.integer("the coordinates of other", second.dim, first.dim, first.dim)
-    if abs(_checks.real("power", power, -first.dim, 40)) < 1e-200:
+    checks.integer("the coordinates of other", second.dim, first.dim, first.dim)
+    if abs(checks.real("power", power, -first.dim, 40)) < 1e-200:
         raise ValueError(f"power must be in ({-first.dim}, 40) and not 0, got {power}")
     return sum(_pair(a, b, power) for a in _merged(first) for b in _merged(second))
 

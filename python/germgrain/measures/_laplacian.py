@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
-from germgrain import _budget, _checks
-from germgrain._checks import Array
+from germgrain._support import budget, checks
+from germgrain._support.checks import Array
 from germgrain.measures._measures import Density
 from germgrain.sites import Grid
 
@@ -25,9 +25,9 @@ def laplacian_power(function: Density, power: float, padding: int = 3) -> Densit
     half of the frequencies, it is refused: that share is about the error in a variance.
     """
     if not isinstance(function, Density):
-        raise TypeError(f"function must be a Density, got {_checks.shown(function)}")
-    power, grid = _checks.real("power", power, -6, 6, "[]"), function.grid
-    margins = np.array(grid.shape) * (_checks.integer("padding", padding, 1, 1000) - 1) // 2
+        raise TypeError(f"function must be a Density, got {checks.shown(function)}")
+    power, grid = checks.real("power", power, -6, 6, "[]"), function.grid
+    margins = np.array(grid.shape) * (checks.integer("padding", padding, 1, 1000) - 1) // 2
     if power == 0:
         return function
     needed = int(np.ceil(-2 * power))
@@ -35,7 +35,7 @@ def laplacian_power(function: Density, power: float, padding: int = 3) -> Densit
         raise ValueError(
             f"function must have {needed} vanishing moments for the power {power}, got {found}"
         )
-    _budget.require_bytes(80.0 * function.values.size * padding**grid.dim)
+    budget.require_bytes(80.0 * function.values.size * padding**grid.dim)
     values = np.pad(function.values, np.c_[margins, margins])
     waves, transform = frequencies(values.shape, grid.spacing), scipy.fft.fftn(values)
     squares = (waves**2).sum(axis=-1)

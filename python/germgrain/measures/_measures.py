@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from germgrain import _checks
-from germgrain._checks import Array
-from germgrain._value import Value
+from germgrain._support import checks
+from germgrain._support.checks import Array
+from germgrain._support.values import Value
 from germgrain.measures._parts import Atoms, Ball, Cells, Part
 from germgrain.sites import Grid
 
 
 def _frozen(name: str, value: Any, ndmin: int = 1) -> Array:
-    array = np.array(_checks.reals(name, value, -1e100, 1e100), ndmin=ndmin)
+    array = np.array(checks.reals(name, value, -1e100, 1e100), ndmin=ndmin)
     array.flags.writeable = False
     return array
 
@@ -62,12 +62,12 @@ class Measure(Value, ABC):
 
     def dilate(self, factor: float) -> "Measure":
         """mu_a, with mu_a(A) = mu(A / a). It keeps its mass."""
-        return self._mapped(_checks.length("factor", factor), np.zeros(self.dim))
+        return self._mapped(checks.length("factor", factor), np.zeros(self.dim))
 
     def moment(self, powers: int | Sequence[int]) -> float:
         """The integral of the monomial with one power for each coordinate."""
-        exponents = [_checks.integer("powers", k, 0, 30) for k in _checks.entries(powers)]
-        _checks.integer("the number of powers", len(exponents), self.dim, self.dim)
+        exponents = [checks.integer("powers", k, 0, 30) for k in checks.entries(powers)]
+        checks.integer("the number of powers", len(exponents), self.dim, self.dim)
         return sum(part.moment(exponents, np.zeros(self.dim)) for part in self._parts)
 
     def vanishing_moments(self, most: int = 10) -> int:
@@ -75,7 +75,7 @@ class Measure(Value, ABC):
         parts = self._parts
         about = next(x.points.mean(axis=0) if isinstance(x, Atoms) else x.centre for x in parts)
         absolute = [part._replace(masses=np.abs(part.masses)) for part in parts]
-        for degree in range(_checks.integer("most", most, 0, 12)):
+        for degree in range(checks.integer("most", most, 0, 12)):
             for axes in combinations_with_replacement(range(self.dim), degree):
                 powers = np.bincount(np.array(axes, int), minlength=self.dim)
                 sizes = [
@@ -147,7 +147,7 @@ class UniformBall(Measure):
 
     def __post_init__(self) -> None:
         self._settle(
-            centre=_point("centre", self.centre), radius=_checks.length("radius", self.radius)
+            centre=_point("centre", self.centre), radius=checks.length("radius", self.radius)
         )
 
     @property
@@ -167,7 +167,7 @@ class UniformBox(Measure):
 
     def __post_init__(self) -> None:
         low, high = _point("low", self.low), _point("high", self.high)
-        _checks.integer("the number of coordinates of low", len(low), 1, 3)
+        checks.integer("the number of coordinates of low", len(low), 1, 3)
         if low.shape != high.shape or not (high - low >= 1e-100).all():
             raise ValueError(f"high must be above low = {low} on each axis, got {high}")
         self._settle(low=low, high=high)
@@ -189,8 +189,8 @@ class Density(Measure):
 
     def __post_init__(self) -> None:
         if not isinstance(self.grid, Grid):
-            raise TypeError(f"grid must be a Grid, got {_checks.shown(self.grid)}")
-        _checks.integer("the number of axes of grid", self.grid.dim, 1, 3)
+            raise TypeError(f"grid must be a Grid, got {checks.shown(self.grid)}")
+        checks.integer("the number of axes of grid", self.grid.dim, 1, 3)
         values = _frozen("values", self.values)
         if values.shape != self.grid.shape or not values.size:
             raise ValueError(
@@ -235,7 +235,7 @@ class Sum(Measure):
                 measure.terms if isinstance(measure, Sum) else [(1.0, as_measures([measure])[0])]
             )
             terms += [
-                (_checks.real("the factor on a measure", factor) * x, each) for x, each in inner
+                (checks.real("the factor on a measure", factor) * x, each) for x, each in inner
             ]
         dims = {measure.dim for _, measure in terms}
         if len(dims) != 1:
@@ -260,7 +260,5 @@ def as_measures(measures: Any) -> list[Measure]:
     listed = list(measures) if isinstance(measures, list | tuple) else [measures]
     for each in listed:
         if not isinstance(each, Measure):
-            raise TypeError(
-                f"measures must come from germgrain.measures, got {_checks.shown(each)}"
-            )
+            raise TypeError(f"measures must come from germgrain.measures, got {checks.shown(each)}")
     return listed

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from germgrain import _core
-from germgrain._checks import Array
+from germgrain._support.checks import Array
 from germgrain.spaces import Euclidean, Space, Torus
 
 

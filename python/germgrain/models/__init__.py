@@ -1,23 +1,27 @@
 """Laws of random fields. Every model is immutable and picklable."""
 
-from germgrain.models._ball_limit import GaussianLimit
-from germgrain.models._ball_model import Balls
-from germgrain.models._bernstein import BernsteinField
-from germgrain.models._cap_field import CapField
-from germgrain.models._chentsov import RandomHoroballs, RandomHyperplanes
-from germgrain.models._coverage import coverage
-from germgrain.models._fractional_brownian import FractionalBrownian
-from germgrain.models._fractional_poisson import FractionalPoisson
-from germgrain.models._gaussian_model import GaussianModel
-from germgrain.models._generalised import GeneralisedGaussian, GeneralisedPoisson
-from germgrain.models._hyperbolic_fields import GeodesicField, HorocycleField, QuadraticField
-from germgrain.models._laws.power_law import PowerLaw
+from germgrain._laws.power_law import PowerLaw
+from germgrain.models._gaussian.ball_limit import GaussianLimit
+from germgrain.models._gaussian.bernstein import BernsteinField
+from germgrain.models._gaussian.cap_field import CapField
+from germgrain.models._gaussian.fractional_brownian import FractionalBrownian
+from germgrain.models._gaussian.gaussian_model import GaussianModel
+from germgrain.models._gaussian.hyperbolic_fields import (
+    GeodesicField,
+    HorocycleField,
+    QuadraticField,
+)
+from germgrain.models._gaussian.ornstein_uhlenbeck import OrnsteinUhlenbeck
+from germgrain.models._gaussian.spectral_field import SpectralField
+from germgrain.models._generalised.fields import GeneralisedGaussian, GeneralisedPoisson
+from germgrain.models._generalised.takenaka import Takenaka
 from germgrain.models._model import Model
-from germgrain.models._ornstein_uhlenbeck import OrnsteinUhlenbeck
-from germgrain.models._piling import Piling
-from germgrain.models._random_balls import RandomBalls
-from germgrain.models._spectral_field import SpectralField
-from germgrain.models._takenaka import Takenaka
+from germgrain.models._poisson.ball_model import Balls
+from germgrain.models._poisson.chentsov import RandomHoroballs, RandomHyperplanes
+from germgrain.models._poisson.coverage import coverage
+from germgrain.models._poisson.fractional_poisson import FractionalPoisson
+from germgrain.models._poisson.piling import Piling
+from germgrain.models._poisson.random_balls import RandomBalls
 
 __all__ = [
     "Balls",

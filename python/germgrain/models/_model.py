@@ -4,10 +4,11 @@ from abc import ABC, abstractmethod
 
 from numpy.typing import ArrayLike, DTypeLike
 
-from germgrain._budget import Cost
-from germgrain._checks import Array
-from germgrain._value import Value
-from germgrain.models._request import Request, SeedLike, Size, seed_words
+from germgrain._support.budget import Cost
+from germgrain._support.checks import Array
+from germgrain._support.seeds import SeedLike, seed_words
+from germgrain._support.values import Value
+from germgrain.models._request import Request, Size
 from germgrain.sites._sites import Sites, as_sites
 from germgrain.spaces import Space
 

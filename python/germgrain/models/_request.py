@@ -1,7 +1,6 @@
 """The keyword arguments that every sampler shares, checked."""
 
 import math
-import secrets
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -9,43 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from germgrain import _budget, _checks, _core
-from germgrain._checks import Array
+from germgrain import _core
+from germgrain._support import budget, checks
+from germgrain._support.checks import Array
+from germgrain._support.threads import thread_count
 from germgrain.sites import Sites
 
-SeedLike = int | np.random.SeedSequence | np.random.Generator | None
 Size = int | tuple[int, ...] | None
-
-
-def seed_words(seed: Any) -> tuple[int, int]:
-    """The 128 bits that a seed stands for. A Generator is advanced."""
-    words: Array
-    if isinstance(seed, np.random.Generator):
-        words = seed.integers(2**64, size=2, dtype=np.uint64)
-    elif isinstance(seed, np.random.SeedSequence):
-        words = seed.generate_state(2, np.uint64)
-    elif seed is None:
-        return seed_words(np.random.SeedSequence())
-    else:
-        number = _checks.integer("seed, unless None, a SeedSequence or a Generator,", seed, 0)
-        if number >= 2**128:
-            return seed_words(np.random.SeedSequence(number))
-        return number % 2**64, number >> 64
-    return int(words[0]), int(words[1])
-
-
-def seed_number(seed: Any) -> int:
-    """The integer seed that gives the same sample. A fresh one has 53 bits, which JSON keeps."""
-    if seed is None:
-        return secrets.randbits(53)
-    low, high = seed_words(seed)
-    return low + (high << 64)
-
-
-def thread_count(threads: Any) -> int:
-    if threads is None:
-        return _core.default_threads()
-    return _checks.integer("threads", threads, 1, 1024)
 
 
 class Request:
@@ -60,10 +29,10 @@ class Request:
         threads: int | None = None,
         progress: bool = False,
     ) -> None:
-        sizes = () if size is None else _checks.entries(size)
-        leading = tuple(_checks.integer("size", n, 0, 2**40) for n in sizes)
+        sizes = () if size is None else checks.entries(size)
+        leading = tuple(checks.integer("size", n, 0, 2**40) for n in sizes)
         self.sites, self.shape = sites, leading + sites.shape
-        self.replicates = _checks.integer("size", math.prod(leading), 0, 2**40)
+        self.replicates = checks.integer("size", math.prod(leading), 0, 2**40)
         self.threads = thread_count(threads)
         self.out, self._progress = out, progress
         if out is not None:
@@ -72,7 +41,7 @@ class Request:
         try:
             self.dtype = np.dtype(default_dtype if dtype is None else dtype)
         except TypeError:
-            raise TypeError(f"dtype must be a numpy type, got {_checks.shown(dtype)}") from None
+            raise TypeError(f"dtype must be a numpy type, got {checks.shown(dtype)}") from None
         if out is not None and out.dtype != self.dtype:
             raise TypeError(f"out must have the dtype {self.dtype}, got {out.dtype}")
 
@@ -104,11 +73,11 @@ class Request:
     @contextmanager
     def call(self) -> Iterator[_core.Call]:
         """The engine's form of these options."""
-        balls, memory = _budget.get_budget()
+        balls, memory = budget.get_budget()
         memory += 0 if self.out is None else self.out.nbytes
         try:
             with self.reporter() as report:
                 yield _core.Call(self.replicates, self.threads, balls, memory, report)
         except _core.BudgetError as error:
-            advice = _budget.ADVICE if "past the budget" in str(error) else ""
+            advice = budget.ADVICE if "past the budget" in str(error) else ""
             raise _core.BudgetError(f"{error}{advice}") from None

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from germgrain import _checks, _extras
-from germgrain._checks import Array
+from germgrain._support import checks, extras
+from germgrain._support.checks import Array
 from germgrain.models import Balls
 from germgrain.plot._flat import rim
 from germgrain.plot._sphere import to_mollweide
@@ -22,13 +22,13 @@ def balls(space: Space, balls: Balls, *, ax: Any = None, **style: Any) -> Any:
     On a torus each ball is drawn with its eight neighbouring images.
     """
     require_space(space)
-    _checks.integer("the dimension of space, for outlines,", space.dim, 2, 2)
+    checks.integer("the dimension of space, for outlines,", space.dim, 2, 2)
     if not isinstance(balls, Balls):
-        raise TypeError(f"balls must be Balls, got {_checks.shown(balls)}")
-    _checks.integer("the number of balls", len(balls), 0, 100_000)
-    centres, radii = space._points("centres", balls.centres), _checks.reals("radii", balls.radii, 0)
-    ax, lines = _extras.axes(ax), _outlines(space, centres[:, None], radii[:, None])
-    collection = _extras.require("matplotlib.collections", "plot").LineCollection(
+        raise TypeError(f"balls must be Balls, got {checks.shown(balls)}")
+    checks.integer("the number of balls", len(balls), 0, 100_000)
+    centres, radii = space._points("centres", balls.centres), checks.reals("radii", balls.radii, 0)
+    ax, lines = extras.axes(ax), _outlines(space, centres[:, None], radii[:, None])
+    collection = extras.require("matplotlib.collections", "plot").LineCollection(
         lines, color="k", linewidth=0.6
     )
     collection.set(**style)

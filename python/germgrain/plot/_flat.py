@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from germgrain import _checks, _extras
-from germgrain._checks import Array
+from germgrain._support import checks, extras
+from germgrain._support.checks import Array
 from germgrain.sites import DiscGrid, Grid
 from germgrain.sites._sites import sites_alone
 
 
 def checked(values: Any, shape: tuple[int, ...] | int) -> Array:
     """`shape` may be just the number of axes."""
-    array = np.ma.MaskedArray(_checks.numeric("values", values), np.ma.getmask(values))
+    array = np.ma.MaskedArray(checks.numeric("values", values), np.ma.getmask(values))
     if (array.ndim if isinstance(shape, int) else array.shape) != shape or not array.size:
         wanted = f"{shape} axes" if isinstance(shape, int) else f"the shape {shape} of the sites"
         raise ValueError(f"values must have {wanted} and not be empty, got {array.shape}")
@@ -22,7 +22,7 @@ def checked(values: Any, shape: tuple[int, ...] | int) -> Array:
 
 def _on_grid(values: Any, grid: Grid | None, dim: int) -> tuple[Array, Grid]:
     if not (grid is None or isinstance(grid, Grid)):
-        raise TypeError(f"grid must be a Grid or None, got {_checks.shown(grid)}")
+        raise TypeError(f"grid must be a Grid or None, got {checks.shown(grid)}")
     array = checked(values, dim)
     return (array, Grid(array.shape)) if grid is None else (checked(array, grid.shape), grid)
 
@@ -43,7 +43,7 @@ def image(
 
 def rim(ax: Any, width: float = 1.0) -> Any:
     """Frames the axes by an ellipse of height 2, in place of their box."""
-    outline = _extras.require("matplotlib.patches", "plot").Ellipse(
+    outline = extras.require("matplotlib.patches", "plot").Ellipse(
         (0, 0), 2 * width, 2, fill=False, linewidth=0.8
     )
     ax.set(xlim=(-1.02 * width, 1.02 * width), ylim=(-1.02, 1.02), aspect="equal")
@@ -59,10 +59,10 @@ def paths(values: ArrayLike, sites: Any = None, *, ax: Any = None, **style: Any)
         raise ValueError(
             f"sites must be {rows.shape[1]} points on a line, got the shape {places.shape}"
         )
-    ax, order = _extras.axes(ax), places[:, 0].argsort()
+    ax, order = extras.axes(ax), places[:, 0].argsort()
     usual = {"linewidth": 0.8, "drawstyle": "default" if rows.dtype.kind == "f" else "steps-mid"}
-    normalise = _extras.require("matplotlib.cbook", "plot").normalize_kwargs
-    style = normalise(style, _extras.require("matplotlib.lines", "plot").Line2D)
+    normalise = extras.require("matplotlib.cbook", "plot").normalize_kwargs
+    style = normalise(style, extras.require("matplotlib.lines", "plot").Line2D)
     ax.plot(places[order, 0], rows[:, order].T, **usual | style)
     return ax
 
@@ -77,7 +77,7 @@ def field(
 ) -> Any:
     """A field on a plane. A Boolean one is black where it is covered."""
     array, grid = _on_grid(values, grid, 2)
-    ax = _extras.axes(ax)
+    ax = extras.axes(ax)
     image(ax, array, grid, colorbar, **style)
     return ax
 
@@ -93,16 +93,16 @@ def slices(
 ) -> Any:
     """The three planes of a volume through the index `at`, by default its middle, on three axes."""
     array, grid = _on_grid(values, grid, 3)
-    at = [n // 2 for n in array.shape] if at is None else _checks.entries(at)
-    _checks.integer("the number of indices in at", len(at), 3, 3)
+    at = [n // 2 for n in array.shape] if at is None else checks.entries(at)
+    checks.integer("the number of indices in at", len(at), 3, 3)
     planes = [
-        array.take(_checks.integer("at", at[k], -n, n - 1), k) for k, n in enumerate(array.shape)
+        array.take(checks.integer("at", at[k], -n, n - 1), k) for k, n in enumerate(array.shape)
     ]
     if ax is None:
-        ax = _extras.require("matplotlib.pyplot", "plot").subplots(
+        ax = extras.require("matplotlib.pyplot", "plot").subplots(
             1, 3, figsize=(11, 3.4), layout="constrained"
         )[1]
-    _checks.integer("the number of axes in ax", np.size(ax), 3, 3)
+    checks.integer("the number of axes in ax", np.size(ax), 3, 3)
     if array.dtype != bool and "norm" not in style:
         style = {"vmin": min(x.min() for x in planes), "vmax": max(x.max() for x in planes)} | style
     for k, (panel, plane) in enumerate(zip(ax, planes, strict=True)):
@@ -121,9 +121,9 @@ def disc(
 ) -> Any:
     """A field in the Poincaré disc. The circle is at infinity."""
     if not isinstance(grid, DiscGrid):
-        raise TypeError(f"grid must be a DiscGrid, got {_checks.shown(grid)}")
+        raise TypeError(f"grid must be a DiscGrid, got {checks.shown(grid)}")
     array = np.ma.masked_where(grid.mask, checked(values, grid.shape))
-    ax = _extras.axes(ax)
+    ax = extras.axes(ax)
     image(ax, array, grid._square, colorbar, **style)
     rim(ax)
     return ax

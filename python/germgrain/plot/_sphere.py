@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from germgrain import _checks, _extras
-from germgrain._checks import Array
+from germgrain._support import checks, extras
+from germgrain._support.checks import Array
 from germgrain.plot._flat import checked, image, rim
 from germgrain.sites import Grid, HealpixGrid, LatLonGrid, Sites
 
@@ -28,7 +28,7 @@ def mollweide(
     angle = np.arcsin(y)
     lon, lat = np.pi * x / 2 / np.cos(angle), np.arcsin((2 * angle + np.sin(2 * angle)) / np.pi)
     return _draw(
-        _extras.axes(ax), _at(values, sites, lon, lat), np.abs(lon) > np.pi, canvas, colorbar, style
+        extras.axes(ax), _at(values, sites, lon, lat), np.abs(lon) > np.pi, canvas, colorbar, style
     )
 
 
@@ -50,8 +50,8 @@ def globe(
 ) -> Any:
     """The hemisphere seen from far above a place, given in degrees."""
     turn, tilt = (
-        math.radians(_checks.real("lon", lon)),
-        math.radians(_checks.real("lat", lat, -90, 90, "[]")),
+        math.radians(checks.real("lon", lon)),
+        math.radians(checks.real("lat", lat, -90, 90, "[]")),
     )
     canvas = _canvas(1)
     x, y = np.moveaxis(canvas.points(), -1, 0)
@@ -61,7 +61,7 @@ def globe(
         depth * math.cos(tilt) - y * math.sin(tilt),
     )
     seen = _at(values, sites, turn + np.arctan2(x, out), np.arcsin(north.clip(-1, 1)))
-    return _draw(_extras.axes(ax), seen, depth == 0, canvas, colorbar, style)
+    return _draw(extras.axes(ax), seen, depth == 0, canvas, colorbar, style)
 
 
 def _canvas(width: int) -> Grid:
@@ -85,7 +85,7 @@ def _at(values: Any, sites: Sites | None, lon: Array, lat: Array) -> Array:
             else HealpixGrid(max(math.isqrt(np.size(values) // 12), 1))
         )
     if not isinstance(sites, HealpixGrid | LatLonGrid):
-        raise TypeError(f"sites must be a HealpixGrid or a LatLonGrid, got {_checks.shown(sites)}")
+        raise TypeError(f"sites must be a HealpixGrid or a LatLonGrid, got {checks.shown(sites)}")
     array, turns = checked(values, sites.shape), lon / (2 * np.pi)
     if isinstance(sites, LatLonGrid):
         row = ((0.5 - lat / np.pi) * sites.nlat).astype(int).clip(0, sites.nlat - 1)

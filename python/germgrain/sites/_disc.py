@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from germgrain import _budget, _checks, _core
-from germgrain._checks import Array
+from germgrain import _core
+from germgrain._support import budget, checks
+from germgrain._support.checks import Array
 from germgrain.sites._grid import Grid
 from germgrain.sites._sites import Sites
 from germgrain.spaces import Hyperbolic, Space
@@ -24,8 +25,8 @@ class DiscGrid(Sites):
 
     def __post_init__(self) -> None:
         self._settle(
-            n=_checks.integer("n", self.n, 1, 2**16),
-            radius=_checks.real("radius", self.radius, 1e-6, 100, "[]"),
+            n=checks.integer("n", self.n, 1, 2**16),
+            radius=checks.real("radius", self.radius, 1e-6, 100, "[]"),
         )
 
     @property
@@ -35,7 +36,7 @@ class DiscGrid(Sites):
     @property
     def mask(self) -> Array:
         """True for the pixels that are not sites."""
-        _budget.require_bytes(self.n**2)
+        budget.require_bytes(self.n**2)
         index = np.arange(self.n, dtype=np.int32)
         first = self._native.first_inside(index).astype(np.int32)
         return np.minimum(index, index[::-1]) < first[:, None]

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from germgrain import _budget, _checks, _core
-from germgrain._checks import Array
+from germgrain import _core
+from germgrain._support import budget, checks
+from germgrain._support.checks import Array
 from germgrain.sites._sites import Sites
 from germgrain.spaces import Euclidean, Space, Torus
 
@@ -35,11 +36,11 @@ class Grid(Sites):
         spacing: float | Sequence[float] = 1.0,
         origin: float | Sequence[float] = 0.0,
     ) -> None:
-        counts = tuple(_checks.integer("shape", n, 0, 2**42) for n in _checks.entries(shape))
-        dim = _checks.integer("the number of axes in shape", len(counts), 1, 32)
+        counts = tuple(checks.integer("shape", n, 0, 2**42) for n in checks.entries(shape))
+        dim = checks.integer("the number of axes in shape", len(counts), 1, 32)
         self._settle(
-            spacing=tuple(_checks.length("spacing", x) for x in _each("spacing", spacing, dim)),
-            _whole_origin=tuple(_checks.real("origin", x) for x in _each("origin", origin, dim)),
+            spacing=tuple(checks.length("spacing", x) for x in _each("spacing", spacing, dim)),
+            _whole_origin=tuple(checks.real("origin", x) for x in _each("origin", origin, dim)),
             _whole_shape=counts,
             _window=tuple(map(range, counts)),
         )
@@ -61,11 +62,11 @@ class Grid(Sites):
 
     def axes(self) -> tuple[Array, ...]:
         """The coordinates along each axis."""
-        _budget.require_bytes(16.0 * sum(self.shape))
+        budget.require_bytes(16.0 * sum(self.shape))
         return tuple(self._at(k, np.arange(w.start, w.stop)) for k, w in enumerate(self._window))
 
     def points(self) -> Array:
-        _budget.require_bytes(8.0 * self.dim * math.prod(map(float, self.shape)))
+        budget.require_bytes(8.0 * self.dim * math.prod(map(float, self.shape)))
         return np.stack(np.meshgrid(*self.axes(), indexing="ij", copy=False), axis=-1)
 
     def __getitem__(self, key: slice | EllipsisType | tuple[slice | EllipsisType, ...]) -> "Grid":
@@ -78,7 +79,7 @@ class Grid(Sites):
         window = []
         for whole, part in zip(self._window, parts, strict=True):
             if not isinstance(part, slice):
-                raise TypeError(f"a window takes slices such as 3:4, got {_checks.shown(part)}")
+                raise TypeError(f"a window takes slices such as 3:4, got {checks.shown(part)}")
             if part.step not in (None, 1):
                 raise ValueError(f"the step of a window must be 1, got {part.step}")
             window.append(range(whole[part].start, whole[part].start + len(whole[part])))
@@ -109,7 +110,7 @@ class Grid(Sites):
 
 
 def _each(name: str, value: Any, dim: int) -> tuple[Any, ...]:
-    values = _checks.entries(value)
+    values = checks.entries(value)
     if len(values) not in (1, dim):
-        raise ValueError(f"{name} must be one number or {dim}, got {_checks.shown(value)}")
+        raise ValueError(f"{name} must be one number or {dim}, got {checks.shown(value)}")
     return values * dim if len(values) == 1 else values

@@ -6,15 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from germgrain import _budget, _checks, _core
-from germgrain._checks import Array
+from germgrain import _core
+from germgrain._support import budget, checks
+from germgrain._support.checks import Array
 from germgrain.sites._sites import Sites
 from germgrain.spaces import Space, Sphere
 
 
 class RingGrid(Sites):
     def points(self) -> Array:
-        _budget.require_bytes(24.0 * math.prod(self.shape))
+        budget.require_bytes(24.0 * math.prod(self.shape))
         return self._native.points().reshape(*self.shape, 3)
 
     @property
@@ -33,7 +34,7 @@ class HealpixGrid(RingGrid):
     nside: int
 
     def __post_init__(self) -> None:
-        self._settle(nside=_checks.integer("nside", self.nside, 1, 2**17))
+        self._settle(nside=checks.integer("nside", self.nside, 1, 2**17))
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -56,8 +57,8 @@ class LatLonGrid(RingGrid):
 
     def __post_init__(self) -> None:
         self._settle(
-            nlat=_checks.integer("nlat", self.nlat, 1, 2**19),
-            nlon=_checks.integer("nlon", self.nlon, 1, 2**20),
+            nlat=checks.integer("nlat", self.nlat, 1, 2**19),
+            nlon=checks.integer("nlon", self.nlon, 1, 2**20),
         )
 
     @property

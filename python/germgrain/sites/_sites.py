@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from germgrain import _checks, _core
-from germgrain._checks import Array
-from germgrain._value import Value
+from germgrain import _core
+from germgrain._support import checks
+from germgrain._support.checks import Array
+from germgrain._support.values import Value
 from germgrain.spaces import Euclidean, Space
 
 
@@ -42,7 +43,7 @@ class Sites(Value, ABC):
 
 class PointArray(Sites):
     def __init__(self, space: Space, name: str, value: Any, reach: float = 1e100) -> None:
-        points = _checks.reals(name, value, -reach, reach)
+        points = checks.reals(name, value, -reach, reach)
         # On a line, a flat list is that many points, even when it has one entry.
         if space._coordinates == 1 and points.ndim == 1:
             points = points[:, None]
@@ -69,7 +70,7 @@ def sites_alone(sites: Any) -> Sites:
     """For uses that need no geometry. A flat list is points on a line."""
     if isinstance(sites, Sites):
         return sites
-    points = _checks.reals("sites", sites)
+    points = checks.reals("sites", sites)
     return PointArray(Euclidean(points.shape[-1] if points.ndim > 1 else 1), "sites", points)
 
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from germgrain import _checks, _core
-from germgrain._checks import Array
+from germgrain import _core
+from germgrain._support import checks
+from germgrain._support.checks import Array
 from germgrain.spaces._space import Space, norm
 
 
@@ -22,7 +23,7 @@ class Euclidean(Space):
     dim: int
 
     def __post_init__(self) -> None:
-        self._settle(dim=_checks.integer("dim", self.dim, 1, 256))
+        self._settle(dim=checks.integer("dim", self.dim, 1, 256))
 
     @property
     def _native(self) -> _core.Space:

@@ -8,8 +8,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from germgrain import _checks, _core
-from germgrain._checks import Array
+from germgrain import _core
+from germgrain._support import checks
+from germgrain._support.checks import Array
 from germgrain.spaces._euclidean import log_unit_ball
 from germgrain.spaces._lens import Cut, log_piece
 from germgrain.spaces._space import Space, norm
@@ -41,11 +42,11 @@ class Hyperbolic(Space):
     dim: int
 
     def __post_init__(self) -> None:
-        self._settle(dim=_checks.integer("dim", self.dim, 2, 256))
+        self._settle(dim=checks.integer("dim", self.dim, 2, 256))
 
     def point_at(self, distance: ArrayLike, direction: ArrayLike | None = None) -> Array:
         """Walks from the origin along a vector, by default the first axis."""
-        length = np.tanh(_checks.reals("distance", distance, -35, 35) / 2)
+        length = np.tanh(checks.reals("distance", distance, -35, 35) / 2)
         return length[..., None] * self._direction(direction)
 
     def translate(self, points: ArrayLike, target: ArrayLike) -> Array:
@@ -82,7 +83,7 @@ class Hyperbolic(Space):
     def from_half_plane(self, points: ArrayLike) -> Array:
         """The inverse of `to_half_plane`."""
         w = self._rows("points", points, self.dim)
-        _checks.real("the height of points", w[..., -1].min(initial=1), 0)
+        checks.real("the height of points", w[..., -1].min(initial=1), 0)
         along, height = w[..., :-1], w[..., -1:]
         squared = (along**2).sum(axis=-1, keepdims=True)
         rows = np.concatenate([squared + (height - 1) * (height + 1), -2 * along], axis=-1)

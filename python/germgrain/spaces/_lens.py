@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from germgrain._checks import Array
+from germgrain._support.checks import Array
 from germgrain.spaces._euclidean import log_unit_ball
 
 

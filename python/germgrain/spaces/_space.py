@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from germgrain import _checks, _core
-from germgrain._checks import Array
-from germgrain._value import Value
+from germgrain import _core
+from germgrain._support import checks
+from germgrain._support.checks import Array
+from germgrain._support.values import Value
 
 
 class Space(Value, ABC):
@@ -28,12 +29,12 @@ class Space(Value, ABC):
     def ball_volume(self, radius: ArrayLike) -> Array:
         """The volume of a ball."""
         with np.errstate(all="ignore"):
-            return np.exp(self._log_volume(_checks.reals("radius", radius, 0)))
+            return np.exp(self._log_volume(checks.reals("radius", radius, 0)))
 
     def overlap(self, distance: ArrayLike, radius: ArrayLike) -> Array:
         """The volume shared by two balls of one radius whose centres are `distance` apart."""
         apart, radii = np.broadcast_arrays(
-            self._distances(distance), _checks.reals("radius", radius, 0)
+            self._distances(distance), checks.reals("radius", radius, 0)
         )
         with np.errstate(all="ignore"):
             return np.where(radii > 0, np.exp(self._log_overlap(apart, radii)), 0)[()]
@@ -47,7 +48,7 @@ class Space(Value, ABC):
         return self._rows(name, value, self._coordinates, reach)
 
     def _rows(self, name: str, value: Any, length: int, reach: float = 1e100) -> Array:
-        rows = _checks.reals(name, value, -reach, reach)
+        rows = checks.reals(name, value, -reach, reach)
         if rows.shape == (0,):
             return rows.reshape(0, length)
         if length == 1 and rows.ndim <= 1 and rows.shape != (1,):
@@ -62,7 +63,7 @@ class Space(Value, ABC):
             np.eye(1, self.dim)[0] if value is None else self._rows("direction", value, self.dim)
         )
         lengths = norm(vectors)
-        _checks.real("the length of direction", lengths.min(initial=1), 0)
+        checks.real("the length of direction", lengths.min(initial=1), 0)
         return vectors / lengths[..., None]
 
     def _offsets(self, centre: Array, points: Array) -> Array:
@@ -70,7 +71,7 @@ class Space(Value, ABC):
         return points - centre
 
     def _distances(self, value: Any) -> Array:
-        return _checks.reals("distance", value, 0)
+        return checks.reals("distance", value, 0)
 
     def _radius_kinks(self, distance: Array) -> list[Array]:
         """The radii, in order, at which the overlap is not smooth."""
@@ -96,7 +97,7 @@ class Space(Value, ABC):
 
 def require_space(space: Any, *kinds: type[Space]) -> None:
     if not isinstance(space, Space):
-        raise TypeError(f"space must be a space such as Euclidean(2), got {_checks.shown(space)}")
+        raise TypeError(f"space must be a space such as Euclidean(2), got {checks.shown(space)}")
     if kinds and not isinstance(space, kinds):
         names = " or ".join(kind.__name__ for kind in kinds)
         raise ValueError(f"space must be {names} for this model, got {space}")

@@ -8,8 +8,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from germgrain import _checks, _core
-from germgrain._checks import Array
+from germgrain import _core
+from germgrain._support import checks
+from germgrain._support.checks import Array
 from germgrain.spaces._euclidean import log_unit_ball
 from germgrain.spaces._lens import Cut, log_piece
 from germgrain.spaces._space import Space, norm
@@ -32,7 +33,7 @@ class Sphere(Space):
     dim: int
 
     def __post_init__(self) -> None:
-        self._settle(dim=_checks.integer("dim", self.dim, 1, 256))
+        self._settle(dim=checks.integer("dim", self.dim, 1, 256))
 
     @property
     def origin(self) -> Array:
@@ -45,22 +46,22 @@ class Sphere(Space):
 
     def from_lonlat(self, longitude: ArrayLike, latitude: ArrayLike) -> Array:
         """The points of `Sphere(2)` at these degrees east and north."""
-        _checks.integer("dim, for longitudes and latitudes,", self.dim, 2, 2)
-        east = _checks.reals("longitude", longitude, -1e12, 1e12)
-        north = _checks.reals("latitude", latitude, -90, 90)
+        checks.integer("dim, for longitudes and latitudes,", self.dim, 2, 2)
+        east = checks.reals("longitude", longitude, -1e12, 1e12)
+        north = checks.reals("latitude", latitude, -90, 90)
         sin, cos = scipy.special.sindg, scipy.special.cosdg
         parts = np.broadcast_arrays(cos(north) * cos(east), cos(north) * sin(east), sin(north))
         return np.stack(parts, axis=-1) + 0.0
 
     def to_lonlat(self, points: ArrayLike) -> tuple[Array, Array]:
         """The degrees east, from -180 to 180, and north of points of `Sphere(2)`."""
-        _checks.integer("dim, for longitudes and latitudes,", self.dim, 2, 2)
+        checks.integer("dim, for longitudes and latitudes,", self.dim, 2, 2)
         x, y, z = np.moveaxis(self._points("points", points), -1, 0)
         return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))
 
     def point_at(self, distance: ArrayLike, direction: ArrayLike | None = None) -> Array:
         """Walks from the origin along a vector of length `dim`, by default the first axis."""
-        angle = _checks.reals("distance", distance)[..., None]
+        angle = checks.reals("distance", distance)[..., None]
         step = np.sin(angle) * self._direction(direction)
         return np.concatenate([step, np.broadcast_to(np.cos(angle), (*step.shape[:-1], 1))], -1)
 
@@ -97,7 +98,7 @@ class Sphere(Space):
         return points / np.where(error > 2.0**-50, lengths, 1)[..., None]
 
     def _distances(self, value: Any) -> Array:
-        return _checks.reals("distance", value, 0, math.pi)
+        return checks.reals("distance", value, 0, math.pi)
 
     def _distance(self, x: Array, y: Array) -> Array:
         return np.asarray(2 * np.arctan2(norm(x - y), norm(x + y)))

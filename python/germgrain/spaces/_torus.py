@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from germgrain import _checks, _core
-from germgrain._checks import Array
+from germgrain import _core
 from germgrain._numerics.quadrature import integrate
+from germgrain._support import checks
+from germgrain._support.checks import Array
 from germgrain.spaces._euclidean import Euclidean
 from germgrain.spaces._space import Space, norm
 
@@ -26,8 +27,8 @@ class Torus(Space):
     lengths: Sequence[float]
 
     def __post_init__(self) -> None:
-        lengths = tuple(_checks.length("lengths", x) for x in _checks.entries(self.lengths))
-        _checks.integer("the number of lengths", len(lengths), 1, 256)
+        lengths = tuple(checks.length("lengths", x) for x in checks.entries(self.lengths))
+        checks.integer("the number of lengths", len(lengths), 1, 256)
         self._settle(lengths=lengths)
 
     @property

@@ -8,10 +8,10 @@
 namespace germgrain::detail {
 
 /// Adds up the mass of one shape in each ball.
-class ShapeFeed final : public Feed, private Sink {
+class ShapeQueue final : public BallQueue, private Sink {
  public:
-  ShapeFeed(const Process& process, Worker& thread)
-      : Feed(process.space.coordinates(), thread),
+  ShapeQueue(const Process& process, Worker& thread)
+      : BallQueue(process.space.coordinates(), thread),
         process_(process),
         scratch_(batch.dim),
         centre_(batch.dim) {}
@@ -129,12 +129,12 @@ inline void integrate(const Model& model, const Points& points,
 
   const Schedule schedule(1, options.replicates, work);
   in_parallel(schedule.tasks(), options.threads, options.monitor, [&](Worker& worker) {
-    ShapeFeed feed(process, worker);
+    ShapeQueue queue(process, worker);
     for (std::int64_t task; worker.next(task);)
       for (std::int64_t r = schedule.first(task); r < schedule.stop(task); ++r)
         for (std::size_t j = 0; j < shapes.size(); ++j)
           on_shapes[static_cast<std::size_t>(r) * shapes.size() + j] =
-              feed.sum(*shapes[j], cut, pass.key(r));
+              queue.sum(*shapes[j], cut, pass.key(r));
   });
 }
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "germgrain/plan/plan.hpp"
-#include "germgrain/raster/disc_tiling.hpp"
-#include "germgrain/raster/ring_counter.hpp"
+#include "germgrain/raster/grid/disc_tiling.hpp"
+#include "germgrain/raster/rings/counter.hpp"
 
 namespace germgrain::detail {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "germgrain/plan/points_plan.hpp"
-#include "germgrain/raster/grid_counter.hpp"
+#include "germgrain/raster/grid/counter.hpp"
 
 namespace germgrain::detail {
 

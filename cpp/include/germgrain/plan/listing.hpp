@@ -9,10 +9,10 @@
 namespace germgrain::detail {
 
 /// Keeps the balls that meet a box or, given a tree, cover one of its points.
-class BallCollector final : public Feed, private Sink {
+class BallCollector final : public BallQueue, private Sink {
  public:
   BallCollector(const Process& process, const PointTree* sites, Worker& thread)
-      : Feed(process.space.coordinates(), thread),
+      : BallQueue(process.space.coordinates(), thread),
         process_(process),
         sites_(sites),
         copy_(batch.dim),
@@ -73,7 +73,7 @@ class BallCollector final : public Feed, private Sink {
 
  private:
   void deliver(const Box& box) override {
-    std::iota(batch.tag(), batch.tag() + batch.size, 0.0);
+    std::iota(batch.spare(), batch.spare() + batch.size, 0.0);
     std::fill_n(wanted_, batch.size, false);
     copy_ = batch;
     process_.space.embed(copy_, box, scratch_, *this, worker);
@@ -91,7 +91,7 @@ class BallCollector final : public Feed, private Sink {
   void add(BallBatch& embedded) override {
     for (std::size_t i = 0; i < embedded.size; ++i)
       if (sites_ ? covers_a_site(embedded, i, group_) : meets(embedded, i, box_))
-        wanted_[static_cast<std::size_t>(embedded.tag()[i])] = true;
+        wanted_[static_cast<std::size_t>(embedded.spare()[i])] = true;
   }
 
   static bool meets(BallBatch& embedded, std::size_t i, const Box& box) {

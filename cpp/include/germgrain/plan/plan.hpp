@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "germgrain/process/given_balls.hpp"
-#include "germgrain/raster/point_counter.hpp"
+#include "germgrain/raster/points/counter.hpp"
 
 namespace germgrain::detail {
 

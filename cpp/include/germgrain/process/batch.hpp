@@ -24,7 +24,7 @@ class BallBatch {
   double* radius() { return centre(dim); }
   double* weight() { return centre(dim + 1); }
   /// Free for each stage's own use; it follows its ball through `keep_if` and `append`.
-  double* tag() { return centre(dim + 2); }
+  double* spare() { return centre(dim + 2); }
   /// In hyperbolic space, 1 - |centre|^2 where the coordinates would lose it; otherwise 0.
   double* depth() { return centre(dim + 3); }
 

@@ -24,14 +24,14 @@ inline std::vector<double> cell_sides(double log2_volume, std::size_t axes) {
   return sides;
 }
 
-/// Visits the product of `feed.ranges` in row-major order and queues each cell's balls.
+/// Visits the product of `queue.ranges` in row-major order and queues each cell's balls.
 /// Cell i of axis k starts at (i + shift) * side and is keyed by i + bases[k].
 template <class OnFull>
 class CellWalk {
  public:
-  CellWalk(Feed& feed, std::size_t axes, const PoissonTable& counts, double shift,
+  CellWalk(BallQueue& queue, std::size_t axes, const PoissonTable& counts, double shift,
            const double* bases, const OnFull& on_full)
-      : feed_(feed),
+      : queue_(queue),
         axes_(axes),
         counts_(counts),
         shift_(shift),
@@ -39,14 +39,14 @@ class CellWalk {
         on_full_(on_full) {}
 
   void run(const Block& key, std::size_t k = 0) const {
-    for (const CellRange& range : feed_.ranges[k]) {
+    for (const CellRange& range : queue_.ranges[k]) {
       if (k + 1 == axes_) {
         for (double i = range.first; i <= range.last; i += chunk)
           run_row(key, i, static_cast<std::size_t>(lesser(range.last - i + 1, chunk)));
         continue;
       }
       for (double i = range.first; i <= range.last; ++i) {
-        feed_.corner[k] = i + shift_;
+        queue_.corner[k] = i + shift_;
         run(child(key, k, i), k + 1);
       }
     }
@@ -71,13 +71,13 @@ class CellWalk {
       states[j] = cell.second;
     }
     for (std::size_t j = 0; j < cells; ++j) counts[j] = static_cast<std::size_t>(counts_(words[j]));
-    feed_.worker.spend(8 * cells);
+    queue_.worker.spend(8 * cells);
     std::size_t j = 0;
     while (j < cells) {
       vectorised([&] {
         for (; j < cells; ++j) {
-          feed_.corner[axes_ - 1] = first + static_cast<double>(j) + shift_;
-          feed_.queue_cell(states[j], counts[j], axes_);
+          queue_.corner[axes_ - 1] = first + static_cast<double>(j) + shift_;
+          queue_.push_cell(states[j], counts[j], axes_);
           if (counts[j] > 0) break;
         }
       });
@@ -85,7 +85,7 @@ class CellWalk {
     }
   }
 
-  Feed& feed_;
+  BallQueue& queue_;
   std::size_t axes_;
   const PoissonTable& counts_;
   double shift_;

@@ -88,13 +88,13 @@ class GivenBalls final : public Source {
     periods_.resize(tree_.dim(), infinity);
   }
 
-  void draw(const Box& box, const Block&, Feed& feed) const override {
-    feed.found.clear();
-    search(0, box, feed);
+  void draw(const Box& box, const Block&, BallQueue& queue) const override {
+    queue.found.clear();
+    search(0, box, queue);
     // Rounded sums of weights must not depend on the tree.
-    if (balls_.weights) std::sort(feed.found.begin(), feed.found.end());
-    send_found(box, feed);
-    feed.flush(box);
+    if (balls_.weights) std::sort(queue.found.begin(), queue.found.end());
+    send_found(box, queue);
+    queue.flush(box);
   }
 
   Work work(const Box&) const override { return {static_cast<double>(tree_.count()), images_}; }
@@ -115,27 +115,27 @@ class GivenBalls final : public Source {
     return true;
   }
 
-  void search(std::size_t id, const Box& box, Feed& feed) const {
+  void search(std::size_t id, const Box& box, BallQueue& queue) const {
     const PointTree::Node& node = tree_.node(id);
     if (node.count() == 0 || !meets(tree_.box(id), box)) return;
     if (!node.is_leaf()) {
-      search(node.left, box, feed);
-      return search(node.right, box, feed);
+      search(node.left, box, queue);
+      return search(node.right, box, queue);
     }
-    for (std::size_t i = node.begin; i < node.end; ++i) feed.found.push_back(tree_.row(i));
-    if (!balls_.weights && feed.found.size() > 4096) send_found(box, feed);
+    for (std::size_t i = node.begin; i < node.end; ++i) queue.found.push_back(tree_.row(i));
+    if (!balls_.weights && queue.found.size() > 4096) send_found(box, queue);
   }
 
-  void send_found(const Box& box, Feed& feed) const {
-    BallBatch& batch = feed.batch;
-    for (std::size_t row : feed.found) {
+  void send_found(const Box& box, BallQueue& queue) const {
+    BallBatch& batch = queue.batch;
+    for (std::size_t row : queue.found) {
       for (std::size_t k = 0; k < batch.dim; ++k)
         batch.centre(k)[batch.size] = centres_.points[row][k];
       batch.radius()[batch.size] = balls_.radii[row];
       if (balls_.weights) batch.weight()[batch.size] = balls_.weights[row];
-      if (++batch.size == BallBatch::capacity) feed.flush(box);
+      if (++batch.size == BallBatch::capacity) queue.flush(box);
     }
-    feed.found.clear();
+    queue.found.clear();
   }
 
   BallsView balls_;

@@ -25,7 +25,8 @@ struct Patch {
 /// A Chart has `axes`, the base-2 logarithm `log2_cell` of a cell's volume, and two methods.
 /// `for_each_patch(box, reach, visit)` visits, in a fixed order, the patches that may hold centres
 /// within reach of the box, and returns false if they are endless. `place(id, batch)` turns the
-/// coordinates of a patch into points, and may thin them by their tags if the chart is `tagged`.
+/// coordinates of a patch into points, and may thin them by their spare variates if it
+/// `needs_spare`.
 template <class Chart>
 class PatchLattice final : public Source {
  public:
@@ -36,7 +37,7 @@ class PatchLattice final : public Source {
         mean_(portable_exp2(band.log2_density + chart_.log2_cell)),
         counts_(mean_) {}
 
-  void draw(const Box& box, const Block& replicate, Feed& feed) const override {
+  void draw(const Box& box, const Block& replicate, BallQueue& queue) const override {
     if (counts_.always_zero()) return;
     const Block key = branch(replicate, Branch::band, band_.id);
     const bool finite = chart_.for_each_patch(box, band_.reach, [&](const Patch& patch) {
@@ -46,18 +47,18 @@ class PatchLattice final : public Source {
         if (band_.scale < patch.grain || !(greater(-range.first, range.last) < 0x1p52))
           require(false, "radii must be at least ", patch.grain, " at these sites, and more at a",
                   " vast intensity, for doubles to place the centres, got ", band_.scale);
-        feed.side[k] = patch.side[k];
-        feed.ranges[k].assign(1, range);
+        queue.side[k] = patch.side[k];
+        queue.ranges[k].assign(1, range);
       }
-      if (patch.divisions > 0) wrap_ranges(feed.ranges[chart_.axes - 1], patch.divisions);
+      if (patch.divisions > 0) wrap_ranges(queue.ranges[chart_.axes - 1], patch.divisions);
       const auto finish = [&] {
-        feed.draw_queued(chart_.axes, band_, weights_, Chart::tagged);
-        chart_.place(patch.id, feed.batch);
-        feed.flush(box);
+        queue.draw_queued(chart_.axes, band_, weights_, Chart::needs_spare);
+        chart_.place(patch.id, queue.batch);
+        queue.flush(box);
       };
-      CellWalk(feed, chart_.axes, counts_, 0, nullptr, finish)
+      CellWalk(queue, chart_.axes, counts_, 0, nullptr, finish)
           .run(threefry(key, static_cast<std::uint64_t>(patch.id), 0));
-      if (feed.batch.size > 0) finish();
+      if (queue.batch.size > 0) finish();
     });
     if (!finite) require(false, "sites must lie farther from the rim of the space to be sampled");
   }

@@ -1,4 +1,4 @@
-// A source yields the balls near a box; a feed is one thread's channel from a source to a counter.
+// A source yields the balls near a box; a queue is one thread's channel from a source to a counter.
 #pragma once
 
 #include <vector>
@@ -16,15 +16,15 @@ struct CellRange {
   double first, last;
 };
 
-class Feed {
+class BallQueue {
  public:
-  Feed(std::size_t coordinates, Worker& thread)
+  BallQueue(std::size_t coordinates, Worker& thread)
       : batch(coordinates),
         worker(thread),
         ranges(coordinates),
         corner(coordinates),
         side(coordinates) {}
-  virtual ~Feed() = default;
+  virtual ~BallQueue() = default;
 
   /// Hands the batch on and empties it.
   void flush(const Box& box) {
@@ -35,7 +35,7 @@ class Feed {
 
   /// Queues as many balls of the cell at `corner` as fit. The cell's stream gives each ball
   /// `axes + 3` words; `state` and `count` are moved past the balls queued.
-  GERMGRAIN_INLINE void queue_cell(std::uint64_t& state, std::size_t& count, std::size_t axes) {
+  GERMGRAIN_INLINE void push_cell(std::uint64_t& state, std::size_t& count, std::size_t axes) {
     const std::size_t start = batch.size, taken = std::min(count, BallBatch::capacity - start);
     const std::uint64_t stride = (axes + 3) * splitmix_step;
     // Filling past the end is cheaper than a loop whose length cannot be predicted.
@@ -56,8 +56,9 @@ class Feed {
   }
 
   /// Draws the queued balls: a uniform point of the cell in the first `axes` centre columns, then
-  /// the radius, the weight and, if `tagged`, one more uniform variate.
-  void draw_queued(std::size_t axes, const Band& band, const Distribution* weights, bool tagged) {
+  /// the radius, the weight and, if `needs_spare`, one more uniform variate.
+  void draw_queued(std::size_t axes, const Band& band, const Distribution* weights,
+                   bool needs_spare) {
     const std::size_t count = whole_vectors(batch.size);
     vectorised([&, count] {
       for (std::size_t k = 0; k < axes; ++k) {
@@ -65,7 +66,7 @@ class Feed {
         GERMGRAIN_LANES
         for (std::size_t i = 0; i < count; ++i) x[i] = (x[i] + variate(i, k)) * length;
       }
-      const bool wanted[] = {!band.is_fixed(), weights != nullptr, tagged};
+      const bool wanted[] = {!band.is_fixed(), weights != nullptr, needs_spare};
       for (std::size_t j = 0; j < 3; ++j) {
         if (!wanted[j]) continue;
         double* column = batch.centre(batch.dim + j);
@@ -111,9 +112,9 @@ class Source {
  public:
   virtual ~Source() = default;
 
-  /// Flushes through the feed each ball that meets the box, once, and perhaps some that do not.
+  /// Flushes through the queue each ball that meets the box, once, and perhaps some that do not.
   /// The balls come in an order that does not depend on the box.
-  virtual void draw(const Box& box, const Block& replicate, Feed& feed) const = 0;
+  virtual void draw(const Box& box, const Block& replicate, BallQueue& queue) const = 0;
 
   virtual Work work(const Box& box) const = 0;
 

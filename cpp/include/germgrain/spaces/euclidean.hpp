@@ -18,23 +18,23 @@ class FlatLattice final : public Source {
     counts_ = PoissonTable(mean_);
   }
 
-  void draw(const Box& box, const Block& replicate, Feed& feed) const override {
+  void draw(const Box& box, const Block& replicate, BallQueue& queue) const override {
     if (counts_.always_zero()) return;
-    BallBatch& batch = feed.batch;
+    BallBatch& batch = queue.batch;
     double gap_to_origin = 0, bases[256];
     for (std::size_t k = 0; k < box.dim; ++k) {
       batch.anchor[k] = anchor(box, k);
       bases[k] = batch.anchor[k] / sides_[k];
-      feed.side[k] = sides_[k];
-      cells(box, k).list(feed.ranges[k]);
+      queue.side[k] = sides_[k];
+      cells(box, k).list(queue.ranges[k]);
       gap_to_origin = greater(gap_to_origin, nearest_gap(box.low[k], box.high[k], 0));
     }
     const auto finish = [&] {
-      feed.draw_queued(box.dim, band_, weights_, false);
+      queue.draw_queued(box.dim, band_, weights_, false);
       if (band_.moat > 0 && gap_to_origin < 3 * band_.reach) drop_walls(batch);
-      feed.flush(box);
+      queue.flush(box);
     };
-    CellWalk(feed, box.dim, counts_, shift, bases, finish)
+    CellWalk(queue, box.dim, counts_, shift, bases, finish)
         .run(branch(replicate, Branch::band, band_.id));
     if (batch.size > 0) finish();
   }

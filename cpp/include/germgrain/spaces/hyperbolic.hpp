@@ -30,7 +30,7 @@ class Hyperbolic final : public detail::CurvedSpace {
   void embed(detail::BallBatch& balls, const detail::Box&, detail::BallBatch& scratch,
              detail::Sink& sink, detail::Worker&) const override {
     detail::vectorised([&, count = detail::whole_vectors(balls.size)] {
-      double *radius = balls.radius(), *exact = balls.depth(), *factor = scratch.tag();
+      double *radius = balls.radius(), *exact = balls.depth(), *factor = scratch.spare();
       std::fill_n(factor, count, 0.0);
       for (std::size_t k = 0; k < balls.dim; ++k) {
         const double* x = balls.centre(k);

@@ -14,7 +14,7 @@ inline constexpr double largest_hyperbolic_radius = 150;
 
 class HalfSpaceSlabs {
  public:
-  static constexpr bool tagged = false;
+  static constexpr bool needs_spare = false;
   std::size_t axes;
   double log2_cell = 0;
 
@@ -77,7 +77,7 @@ class HalfSpaceSlabs {
 
   void place(std::int64_t slab, BallBatch& batch) const {
     const double bottom = portable_exp2(static_cast<double>(slab) * octaves_);
-    double *y = batch.tag(), *scale = batch.depth();
+    double *y = batch.spare(), *scale = batch.depth();
     vectorised([&, count = whole_vectors(batch.size), mass = mass_, exponent = -1 / power_] {
       const double* share = batch.centre(0);
       GERMGRAIN_LANES

@@ -27,7 +27,7 @@ class Space {
                                                   const Distribution* weights) const = 0;
 
   /// Gives the sink Euclidean balls, in the sites' coordinates, that cover the same sites of the
-  /// box as these balls do. Tags and weights follow.
+  /// box as these balls do. Spare variates and weights follow.
   virtual void embed(detail::BallBatch& balls, const detail::Box&, detail::BallBatch& /*scratch*/,
                      detail::Sink& sink, detail::Worker&) const {
     sink.add(balls);
@@ -89,11 +89,11 @@ class Space {
 
 namespace detail {
 
-/// A feed that ends in a sink, by way of the space's embedding.
-class SinkFeed final : public Feed {
+/// A queue that ends in a sink, by way of the space's embedding.
+class SinkQueue final : public BallQueue {
  public:
-  SinkFeed(const Space& space, Sink& sink, Worker& thread)
-      : Feed(space.coordinates(), thread),
+  SinkQueue(const Space& space, Sink& sink, Worker& thread)
+      : BallQueue(space.coordinates(), thread),
         space_(space),
         sink_(sink),
         scratch_(space.coordinates()) {}

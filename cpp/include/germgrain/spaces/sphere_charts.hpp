@@ -19,7 +19,7 @@ inline double chord_bound(double arc) { return lesser(arc, 2) * (1 + 0x1p-48) + 
 
 /// No geometry: every site sees every cell. For few balls, or large ones in many dimensions.
 struct WholeSphere {
-  static constexpr bool tagged = true;
+  static constexpr bool needs_spare = true;
   static constexpr std::size_t axes = 1;
   double log2_cell, cells;
 
@@ -45,7 +45,7 @@ struct WholeSphere {
   static void place(std::int64_t, BallBatch& batch) {
     double point[257];
     for (std::size_t i = 0; i < batch.size; ++i) {
-      Sequence({bits_of(batch.centre(0)[i]), bits_of(batch.tag()[i])})
+      Sequence({bits_of(batch.centre(0)[i]), bits_of(batch.spare()[i])})
           .next_direction(static_cast<int>(batch.dim), point);
       for (std::size_t k = 0; k < batch.dim; ++k) batch.centre(k)[i] = point[k];
     }
@@ -54,7 +54,7 @@ struct WholeSphere {
 
 /// The faces of a cube, seen from its centre. Thinning corrects the area.
 struct CubeFaces {
-  static constexpr bool tagged = true;
+  static constexpr bool needs_spare = true;
   std::size_t axes;
   double log2_cell;
   std::vector<double> sides;
@@ -92,7 +92,7 @@ struct CubeFaces {
 
   void place(std::int64_t face, BallBatch& batch) const {
     const auto axis = static_cast<std::size_t>(face / 2);
-    double *height = batch.centre(axes), *tag = batch.tag();
+    double *height = batch.centre(axes), *spare = batch.spare();
     vectorised([&, count = whole_vectors(batch.size), dim = axes] {
       std::fill_n(height, count, 1.0);
       for (std::size_t k = 0; k < dim; ++k) {
@@ -103,16 +103,16 @@ struct CubeFaces {
       GERMGRAIN_LANES
       for (std::size_t i = 0; i < count; ++i) {
         const double length = std::sqrt(height[i]);
-        tag[i] *= length;
+        spare[i] *= length;
         height[i] = 1 / length;
       }
       for (std::size_t k = 0; k < dim; ++k) {
         double* x = batch.centre(k);
         GERMGRAIN_LANES
-        for (std::size_t i = 0; i < count; ++i) x[i] *= height[i], tag[i] /= height[i];
+        for (std::size_t i = 0; i < count; ++i) x[i] *= height[i], spare[i] /= height[i];
       }
     });
-    batch.keep_if([&](std::size_t i) { return tag[i] <= 1; });
+    batch.keep_if([&](std::size_t i) { return spare[i] <= 1; });
     for (std::size_t i = 0; face % 2 && i < batch.size; ++i) height[i] = -height[i];
     for (std::size_t k = axes; k > axis; --k)
       std::swap_ranges(batch.centre(k), batch.centre(k) + batch.size, batch.centre(k - 1));
@@ -123,7 +123,7 @@ struct CubeFaces {
 /// holds 4^-(j+1) <= w < 4^-j and has half the columns of the one before, so that cells stay near
 /// square. The last zone is a cap of whole rings.
 struct PolarZones {
-  static constexpr bool tagged = false;
+  static constexpr bool needs_spare = false;
   static constexpr std::size_t axes = 2;
   int log2_area, log2_width, cap;
   double log2_cell;

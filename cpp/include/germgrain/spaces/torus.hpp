@@ -29,20 +29,20 @@ class TorusLattice final : public Source {
     counts_ = PoissonTable(mean_);
   }
 
-  void draw(const Box& box, const Block& replicate, Feed& feed) const override {
+  void draw(const Box& box, const Block& replicate, BallQueue& queue) const override {
     if (counts_.always_zero()) return;
     for (std::size_t k = 0; k < box.dim; ++k) {
-      feed.side[k] = sides_[k];
-      cells(box, k).list(feed.ranges[k]);
-      wrap_ranges(feed.ranges[k], divisions_[k]);
+      queue.side[k] = sides_[k];
+      cells(box, k).list(queue.ranges[k]);
+      wrap_ranges(queue.ranges[k], divisions_[k]);
     }
     const auto finish = [&] {
-      feed.draw_queued(box.dim, band_, weights_, false);
-      feed.flush(box);
+      queue.draw_queued(box.dim, band_, weights_, false);
+      queue.flush(box);
     };
-    CellWalk(feed, box.dim, counts_, 0, nullptr, finish)
+    CellWalk(queue, box.dim, counts_, 0, nullptr, finish)
         .run(branch(replicate, Branch::band, band_.id));
-    if (feed.batch.size > 0) finish();
+    if (queue.batch.size > 0) finish();
   }
 
   Work work(const Box& box) const override {

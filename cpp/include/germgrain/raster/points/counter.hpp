@@ -1,0 +1,175 @@
+// Counts a process at scattered sites. Threads own subtrees of the sites.
+#pragma once
+
+#include <vector>
+
+#include "germgrain/process/process.hpp"
+#include "germgrain/raster/points/site_groups.hpp"
+#include "germgrain/raster/request.hpp"
+
+namespace germgrain::detail {
+
+inline constexpr std::size_t sites_per_leaf = 32;
+
+class PointCounter final : public Counter {
+ public:
+  /// `cuts` has one entry for each position of the tree if the process has small balls.
+  PointCounter(const Process& process, PointTree tree, std::vector<int> cuts, int threads,
+               const Monitor& monitor)
+      : process_(process), tree_(std::move(tree)), cuts_(std::move(cuts)) {
+    // The parts do not depend on the thread count, so neither does any rounding.
+    divide(0, std::clamp<std::size_t>(tree_.count() / 16, 256, 8192));
+    if (!cuts_.empty()) find_lowest_cuts();
+    std::vector<double> works(parts_.size());
+    in_parallel(part_count(), threads, monitor, [&](Worker& worker) {
+      SiteGrouper planner = grouper(worker);
+      for (std::int64_t task; worker.next(task);)
+        for (const auto& source : process_.sources)
+          works[static_cast<std::size_t>(task)] += planner.plan(*source, part(task));
+    });
+    const double each = process.work_everywhere();
+    for (double work : works) work_ += work + each;
+    for (const auto& source : process.sources)
+      if (source->is_indexed()) work_ += source->work(tree_.box(0)).total();
+    if (process.weighted)
+      for (int cut : cuts_) work_ += process.weights_per_site(cut);
+  }
+
+  double work() const override { return work_; }
+
+  double bytes(int) const override {
+    return static_cast<double>(tree_.count()) * (24 + 20 * static_cast<double>(tree_.dim()));
+  }
+
+  const PointTree& tree() const { return tree_; }
+
+  SiteGrouper grouper(Worker& worker) const { return {tree_, cuts_, lowest_cuts_, worker}; }
+
+  void run(const Pass& pass, const Output& out) const override {
+    const double effort = work_ + static_cast<double>(tree_.count());
+    const Schedule schedule(part_count(), pass.replicates,
+                            effort / static_cast<double>(part_count()));
+    in_parallel(schedule.tasks(), pass.threads, pass.monitor, [&](Worker& worker) {
+      Task state(*this, pass, worker);
+      for (std::int64_t task; worker.next(task);)
+        state.run(part(schedule.part(task)), schedule.first(task), schedule.stop(task), out);
+    });
+  }
+
+ private:
+  /// One thread's buffers.
+  class Task {
+   public:
+    Task(const PointCounter& counter, const Pass& pass, Worker& worker)
+        : counter_(counter),
+          process_(counter.process_),
+          tree_(counter.tree_),
+          pass_(pass),
+          worker_(worker),
+          grouper_(counter.grouper(worker)),
+          painter_(tree_, counter.cuts_, process_.weighted, worker),
+          queue_(process_.space, painter_, worker) {}
+
+    void run(std::uint32_t part, std::int64_t first, std::int64_t stop, const Output& out) {
+      node_ = tree_.node(part);
+      stride_ = node_.count() + lanes;
+      keys_.clear();
+      for (std::int64_t r = first; r < stop; ++r) keys_.push_back(pass_.key(r));
+      sums_.assign(stride_ * keys_.size(), 0);
+      runs_.assign(stride_ * keys_.size(), 0);
+      for (const auto& source : process_.sources) {
+        grouper_.plan(*source, part);
+        for (const SiteGroup& group : grouper_.groups()) {
+          const Box box = grouper_.box(group);
+          painter_.aim(group, source->level);
+          for (std::size_t j = 0; j < keys_.size(); ++j) {
+            select(j);
+            source->draw(box, keys_[j], queue_);
+          }
+        }
+      }
+      if (process_.walls) add_walls(part);
+      for (std::size_t j = 0; j < keys_.size(); ++j)
+        write(j, first + static_cast<std::int64_t>(j), out);
+    }
+
+   private:
+    void select(std::size_t j) {
+      painter_.write_to(&sums_[j * stride_], &runs_[j * stride_], node_.begin);
+    }
+
+    void add_walls(std::uint32_t part) {
+      const int* cuts = counter_.cuts_.data();
+      const double coarsest = process_.smallest_wall(
+          process_.small ? *std::max_element(cuts + node_.begin, cuts + node_.end) : no_cut);
+      for (std::size_t j = 0; j < keys_.size(); ++j) {
+        select(j);
+        process_.walls->for_each(keys_[j], wall_, [&](const Wall& wall) {
+          painter_.add(wall, part, process_, coarsest);
+        });
+      }
+    }
+
+    void write(std::size_t j, std::int64_t replicate, const Output& out) {
+      double shared = process_.everywhere(keys_[j], worker_) - pass_.pin(replicate);
+      const Block small_key = branch(keys_[j], Branch::small_balls);
+      const std::size_t base = static_cast<std::size_t>(replicate) * tree_.count();
+      for (std::size_t i = node_.begin, at = j * stride_; i < node_.end; ++i, ++at) {
+        shared += runs_[at];
+        double value = sums_[at] + shared;
+        if (process_.small) {
+          Block key = small_key;
+          const std::size_t last = tree_.dim() - 1;
+          for (std::size_t k = 0; k < last; ++k)
+            key = row_key(key, position_word(tree_.column(k)[i]));
+          const std::uint64_t column = column_seed(small_key, position_word(tree_.column(last)[i]));
+          value +=
+              process_.small->at(key, column, process_.small->table(counter_.cuts_[i]), worker_);
+        }
+        out.store_one(value, process_.weighted, base + tree_.row(i));
+      }
+    }
+
+    const PointCounter& counter_;
+    const Process& process_;
+    const PointTree& tree_;
+    const Pass& pass_;
+    Worker& worker_;
+    SiteGrouper grouper_;
+    PointPainter painter_;
+    SinkQueue queue_;
+    Wall wall_;
+    PointTree::Node node_;
+    std::size_t stride_ = 0;
+    std::vector<Block> keys_;
+    std::vector<double> sums_, runs_;
+  };
+
+  std::int64_t part_count() const { return static_cast<std::int64_t>(parts_.size()); }
+  std::uint32_t part(std::int64_t index) const { return parts_[static_cast<std::size_t>(index)]; }
+
+  void divide(std::uint32_t id, std::size_t largest) {
+    const PointTree::Node& node = tree_.node(id);
+    if (node.is_leaf() || node.count() <= largest) return parts_.push_back(id);
+    divide(node.left, largest);
+    divide(node.right, largest);
+  }
+
+  void find_lowest_cuts() {
+    lowest_cuts_.resize(tree_.node_count());
+    for (std::size_t id = tree_.node_count(); id-- > 0;) {
+      const PointTree::Node& node = tree_.node(id);
+      lowest_cuts_[id] = node.is_leaf()
+                             ? *std::min_element(cuts_.data() + node.begin, cuts_.data() + node.end)
+                             : std::min(lowest_cuts_[node.left], lowest_cuts_[node.right]);
+    }
+  }
+
+  const Process& process_;
+  PointTree tree_;
+  std::vector<int> cuts_, lowest_cuts_;
+  std::vector<std::uint32_t> parts_;
+  double work_ = 0;
+};
+
+}  // namespace germgrain::detail

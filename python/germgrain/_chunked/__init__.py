@@ -1,0 +1,1 @@
+"""Fields that are larger than memory: Dask, xarray and the Zarr store."""

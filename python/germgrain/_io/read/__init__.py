@@ -1,0 +1,1 @@
+"""Reads users' files, one module a format."""

@@ -1,0 +1,1 @@
+"""The formats that `save` writes and `load` reads back, one module each."""

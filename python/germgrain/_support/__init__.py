@@ -1,0 +1,1 @@
+"""What every other package leans on: argument checks, seeds, threads and the budget."""

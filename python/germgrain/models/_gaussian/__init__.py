@@ -1,0 +1,1 @@
+"""Gaussian fields, and the samplers that draw them."""

@@ -1,0 +1,43 @@
+"""The Gaussian limit of a stationary ball field."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from germgrain._support.checks import Array
+from germgrain.models._gaussian.gaussian_model import GaussianModel
+from germgrain.models._stationary import StationaryCounts
+from germgrain.spaces import Space
+
+
+@dataclass(frozen=True)
+class GaussianLimit(GaussianModel):
+    """The centred Gaussian field with the covariance of `balls`, from its `gaussian_limit()`."""
+
+    balls: StationaryCounts
+
+    _is_pinned = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.balls, StationaryCounts):
+            raise TypeError(
+                f"balls must be RandomBalls or a Piling, got {type(self.balls).__name__}"
+            )
+        self.balls._require_finite_variance()
+
+    @property
+    def space(self) -> Space:  # type: ignore[override]
+        return self.balls.space
+
+    @property
+    def _precision(self) -> float:  # type: ignore[override]
+        return self.balls._precision
+
+    def _covariance(self, x: Array, y: Array) -> Array:
+        return self.balls._covariance(x, y)
+
+    def _radial_covariance(self, distance: Array) -> Array:
+        return self.balls._radial_covariance(np.asarray(distance))
+
+    def _structure_function(self, distance: Array) -> Array:
+        return self.balls._structure_function(distance)

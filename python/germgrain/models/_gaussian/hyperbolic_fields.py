@@ -1,0 +1,83 @@
+"""Three Gaussian fields that only hyperbolic space has (Cohen and Lifshits)."""
+
+from dataclasses import dataclass
+
+from germgrain import kernels
+from germgrain._support.checks import Array
+from germgrain.kernels._hyperbolic_fields import (
+    checked_beta,
+    geodesic_structure_function,
+    horoball_shares,
+)
+from germgrain.kernels._hyperbolic_spectra import HyperbolicSpectrum, horocycle_spectrum
+from germgrain.models._gaussian.gaussian_model import GaussianModel, checked_scale
+from germgrain.spaces import Hyperbolic, Space
+from germgrain.spaces._space import require_space
+
+
+class _HyperbolicField(GaussianModel):
+    scale: float
+    _precision = 1e-11
+
+    def __post_init__(self) -> None:
+        require_space(self.space, Hyperbolic)
+        self._settle(scale=checked_scale(self.scale))
+
+
+@dataclass(frozen=True)
+class QuadraticField(_HyperbolicField):
+    """The smooth pinned field with the structure function scale^2 `kernels.quadratic_form`."""
+
+    space: Space
+    scale: float = 1.0
+
+    _is_pinned = True
+
+    def _structure_function(self, distance: Array) -> Array:
+        return self.scale**2 * kernels.quadratic_form(distance, self.space.dim)
+
+    def _spectral_measure(self) -> HyperbolicSpectrum:
+        return HyperbolicSpectrum(quadratic=self.scale**2, pinned=True)
+
+
+@dataclass(frozen=True)
+class HorocycleField(_HyperbolicField):
+    """White noise over the horoballs that contain a point: stationary, of variance scale^2."""
+
+    space: Space
+    scale: float = 1.0
+
+    _is_pinned = False
+
+    def _radial_covariance(self, distance: Array) -> Array:
+        return self.scale**2 * kernels.horocycle_covariance(distance, self.space.dim)
+
+    def _structure_function(self, distance: Array) -> Array:
+        return 2 * self.scale**2 * horoball_shares(distance, self.space.dim, shared=False)
+
+    def _spectral_measure(self) -> HyperbolicSpectrum:
+        return horocycle_spectrum(self.space.dim, self.scale**2)
+
+
+@dataclass(frozen=True)
+class GeodesicField(_HyperbolicField):
+    """White noise on hyperplanes, weighted by cosh(their distance from the point)^(-2 beta).
+
+    It is smooth and stationary, and needs beta > (dim - 1) / 4.
+    """
+
+    space: Space
+    beta: float
+    scale: float = 1.0
+
+    _is_pinned = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._settle(beta=checked_beta(self.beta, self.space.dim))
+
+    def _radial_covariance(self, distance: Array) -> Array:
+        return self.scale**2 * kernels.geodesic_covariance(distance, self.beta, self.space.dim)
+
+    def _structure_function(self, distance: Array) -> Array:
+        return self.scale**2 * geodesic_structure_function(distance, self.beta, self.space.dim)

@@ -1,0 +1,1 @@
+"""Fields that are defined by their integrals, and stable fields."""

@@ -1,0 +1,1 @@
+"""Fields that count Poisson balls. The C++ engine samples them."""
