@@ -49,14 +49,24 @@ from germgrain.models import (
 from germgrain.sites import DiscGrid, Grid, HealpixGrid, LatLonGrid, Sites
 from germgrain.spaces import Euclidean, Hyperbolic, Space, Sphere, Torus
 
+_LATE = {
+    "DeadLeaves": "models._grains.dead_leaves",
+    "IntensityMap": "models._poisson.intensity_map",
+    "RandomGrains": "models._grains.random_grains",
+    "Stretched": "models._stretched",
+    "read": "_io.read.reader",
+}
+
 if _typing.TYPE_CHECKING:
     from germgrain import hurst, limits, plot
 else:
 
     def __getattr__(name: str) -> object:
         """Loads these on first use, which keeps the import quick."""
-        if name in ("hurst", "limits", "plot"):
+        if name in ("fit", "grains", "hurst", "limits", "morphology", "plot"):
             return _importlib.import_module(f"{__name__}.{name}")
+        if name in _LATE:
+            return getattr(_importlib.import_module(f"{__name__}.{_LATE[name]}"), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:

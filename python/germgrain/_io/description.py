@@ -10,7 +10,7 @@ import numpy as np
 from germgrain import models, sites, spaces
 from germgrain._laws.scipy_law import classic_family
 from germgrain._support import checks
-from germgrain._support.values import Value
+from germgrain._support.values import STORABLE, Value
 from germgrain.kernels._hyperbolic_spectra import HyperbolicSpectrum
 
 _CLASSES: dict[str, Any] = {
@@ -25,7 +25,7 @@ _ARGUMENT_NAMES = {"given": "spectrum"}
 def describe(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
-    if value is None or isinstance(value, int):
+    if value is None or isinstance(value, int | str):
         return value
     if isinstance(value, numbers.Real):
         return float(value) if math.isfinite(value) else {"type": "float", "text": str(value)}
@@ -40,7 +40,7 @@ def describe(value: Any) -> Any:
             "origin": value._whole_origin,
         }
         return _typed("Grid", whole | {"window": [(w.start, w.stop) for w in value._window]})
-    if isinstance(value, Value) and _CLASSES.get(type(value).__name__) is type(value):
+    if isinstance(value, Value) and (_CLASSES | STORABLE).get(type(value).__name__) is type(value):
         return _typed(type(value).__name__, value.__getstate__())
     family = getattr(value, "dist", value)
     name = str(getattr(family, "name", ""))
@@ -82,5 +82,5 @@ def rebuild(description: Any) -> Any:
     if name == "Grid":
         window = tuple(slice(*ends) for ends in arguments.pop("window"))
         return sites.Grid(**arguments)[window]
-    kind: Any = complex if name == "complex" else _CLASSES[name]
+    kind: Any = complex if name == "complex" else (_CLASSES | STORABLE)[name]
     return kind(**arguments)

@@ -1,7 +1,12 @@
 """The base of the immutable public classes."""
 
 import dataclasses
-from typing import Any
+from typing import Any, TypeVar
+
+Kind = TypeVar("Kind", bound=type)
+
+STORABLE: dict[str, Any] = {}
+"""The classes that a stored recipe may name. Reading one builds nothing else."""
 
 
 class Value:
@@ -14,6 +19,12 @@ class Value:
     def __getstate__(self) -> dict[str, Any]:
         fields = dataclasses.fields(self)  # type: ignore[arg-type]
         return {field.name: getattr(self, field.name) for field in fields}
+
+
+def storable(kind: Kind) -> Kind:
+    """Lets recipes hold this `Value`, as its name and its fields, which are its arguments."""
+    STORABLE[kind.__name__] = kind
+    return kind
 
 
 def publish(namespace: dict[str, Any]) -> None:
