@@ -1,0 +1,64 @@
+"""What `read` returns."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from germgrain._support.checks import Array
+from germgrain.sites import Sites
+from germgrain.spaces import Space
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """The values of a file, where they lie, and what was done to get them.
+
+    Attributes
+    ----------
+    data
+        An array in the file's own type. If values are missing it is a masked array. From a Zarr
+        store it is lazy, and `data[...]` reads it.
+    spacing
+        The step along each axis of `data`, in the file's unit; or 1.0 if the file gives none.
+    sites
+        None for a plain grid. Else a grid on the sphere or the disc, or an array of points.
+    notes
+        Which column, channel or variable was used, and what was left out or changed.
+    space
+        The space of an array of points, if it is not flat.
+    parts
+        For a batch, from `by` or `all_columns`: the reading of each series, by its label. `data`
+        then has a row for each, masked past the end of a shorter one.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.Reading([1, 2, 3], spacing=(0.5,)).spacing
+    (0.5,)
+    """
+
+    data: Array
+    spacing: float | tuple[float, ...] = 1.0
+    sites: Sites | Array | None = None
+    notes: tuple[str, ...] = ()
+    space: Space | None = None
+    parts: Mapping[str, "Reading"] = field(default_factory=dict, repr=False)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The name of each row of a batch; empty otherwise."""
+        return tuple(self.parts)
+
+
+def noted(reading: Reading, *notes: str) -> Reading:
+    """The same, with these notes put first."""
+    return replace(reading, notes=(*notes, *reading.notes))
+
+
+def batch(parts: Mapping[str, Reading], notes: Iterable[str] = ()) -> Reading:
+    """Several series as one reading."""
+    rows = np.full((len(parts), max(len(part.data) for part in parts.values())), np.nan)
+    for row, part in zip(rows, parts.values(), strict=True):
+        row[: len(part.data)] = np.ma.filled(part.data.astype(float), np.nan)
+    return Reading(np.ma.masked_invalid(rows), notes=tuple(notes), parts=dict(parts))
