@@ -12,7 +12,8 @@ from germgrain._support import checks
 from germgrain._support.checks import Array
 from germgrain._support.threads import thread_count
 from germgrain.hurst import _theory
-from germgrain.hurst._data import Data, directions, one_sample
+from germgrain.hurst._data import Data, directions
+from germgrain.hurst._labels import one_sample
 from germgrain.hurst._variations import Regression, Settings, scatter_variance, student_factor
 from germgrain.kernels import increment_constant
 
@@ -50,14 +51,16 @@ def _unit_sums(data: Data, order: int) -> Array:
     return data.sums(step, order)[:, 0]
 
 
-def poisson_test(data: ArrayLike, *, kind: str, threads: int | None = None) -> PoissonTest:
+def poisson_test(
+    data: ArrayLike, *, kind: str, axis: int | str | None = None, threads: int | None = None
+) -> PoissonTest:
     """Tests a fractional Gaussian series or field against a Poisson one.
 
     The null law of the kurtosis is that of Anscombe and Glynn, at the number of independent values
     that would give its variance. It has power where a step crosses fewer than about sqrt(n) / 20
     ball boundaries; a denser Poisson field is Gaussian for practical purposes.
     """
-    sample = one_sample(data, kind, thread_count(threads))
+    sample = one_sample(data, kind, thread_count(threads), axis)
     fit = Regression(sample, 2, Settings(), weighted=True)
     count, squares, fourths = _unit_sums(sample, 2).sum(axis=0)
     kurtosis = float(fourths * count / squares**2 - 3)
@@ -94,6 +97,7 @@ def poisson_intensity(
     spacing: float = 1.0,
     hurst: float | None = None,
     amplitude: float | None = None,
+    axis: int | str | None = None,
     threads: int | None = None,
 ) -> Intensity:
     """The intensity of a fractional Poisson field, from the cumulants of its steps.
@@ -103,7 +107,7 @@ def poisson_intensity(
     which grows with |log spacing|, is part of the standard error.
     """
     sample, spacing = (
-        one_sample(data, kind, thread_count(threads)),
+        one_sample(data, kind, thread_count(threads), axis),
         checks.length("spacing", spacing),
     )
     fit, hurst_error = Regression(sample, 2, Settings(), weighted=True), 0.0

@@ -11,6 +11,8 @@ from germgrain._support import checks
 from germgrain._support.checks import Array
 
 KINDS = ("path", "noise", "field")
+UNSEEN = -1.6375e30
+"""What HEALPix stores in a pixel without a value."""
 Steps = tuple[tuple[int, ...], ...]
 
 
@@ -48,6 +50,11 @@ class Data:
     ) -> None:
         self.values, self.kind, self.threads = values, kind, threads
         low, high, self.count = self._extremes()
+        self.unseen = 0
+        if abs(low / UNSEEN - 1) < 1e-6:
+            self.values, before = np.where(values < UNSEEN * (1 - 1e-6), np.nan, values), self.count
+            low, high, self.count = self._extremes()
+            self.unseen = before - self.count
         if self.count == 0:
             raise ValueError("data must have some values that are not NaN or masked, got none")
         if not max(-low, high) <= 1e300:
@@ -118,15 +125,6 @@ def block_sums(
     cuts, team = [axis.tolist() for axis in edges], threads if values.size > 50_000 else 1
     sums = _core.variation_sums(values, steps, cuts, order, 1 / unit, power, team)
     return sums.reshape(-1, len(steps), 3)
-
-
-def one_sample(data: Any, kind: str, threads: int) -> Data:
-    """For the functions that take no batch."""
-    checks.one_of("kind", kind, KINDS)
-    values = as_doubles(data)
-    if kind != "field" and values.ndim > 1:
-        raise ValueError(f"data must be one series for kind={kind!r}, got the shape {values.shape}")
-    return Data(values, kind, threads)
 
 
 def checked_lags(lags: Any, least: int = 1) -> list[int]:

@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 from germgrain._support import checks
 from germgrain._support.threads import thread_count
 from germgrain.hurst import _spectral, _variations
-from germgrain.hurst._chunked import as_data, as_values
+from germgrain.hurst._batch import attempt, labelled, stack
+from germgrain.hurst._chunked import as_data
 from germgrain.hurst._classical import classical
 from germgrain.hurst._data import KINDS, Data, checked_lags
-from germgrain.hurst._result import NOT_ONE_LAW, Estimate, HurstWarning, remarked, stack
+from germgrain.hurst._labels import arranged
+from germgrain.hurst._result import NOT_ONE_LAW, Estimate, HurstWarning, remarked
 from germgrain.hurst._scattered import scattered
 from germgrain.hurst._variations import Settings
 from germgrain.sites import Grid, Sites
@@ -45,6 +47,7 @@ def estimate(
     sites: Sites | ArrayLike | None = None,
     space: Space | None = None,
     threads: int | None = None,
+    axis: int | str | None = None,
 ) -> Estimate:
     """The Hurst exponent of the data, with its standard error.
 
@@ -93,21 +96,27 @@ def estimate(
         direction,
         tuple(x / min(sites.spacing) for x in sites.spacing) if isinstance(sites, Grid) else None,
     )
-    values, team = as_values(data), thread_count(threads)
+    found, team = arranged(data, kind, axis), thread_count(threads)
+    values, batch = found.values, () if kind == "field" else found.values.shape[:-1]
     if isinstance(sites, Grid):
-        _require_shape(values.shape if kind == "field" else values.shape[-1:], sites)
-    if space is not None or not (sites is None or isinstance(sites, Grid)):
-        result = _at_sites(values, kind, method, settings, sites, space, team)
-    elif kind == "field" or values.ndim == 1:
-        result = _regular(as_data(values, kind, team), method, settings, bandwidth)
-    else:
+        _require_shape(values.shape[len(batch) :], sites)
+    is_scattered = space is not None or not (sites is None or isinstance(sites, Grid))
+
+    def of_one(each: Any) -> Estimate:
+        if is_scattered:
+            return _at_sites(each, kind, method, settings, sites, space, team)
+        if kind != "field" and (method == "auto" or (batch and "order" not in METHODS[method])):
+            each = _trimmed(each)
+        sample = as_data(each, kind, team)
+        return _with_unseen(_regular(sample, method, settings, bandwidth), sample)
+
+    if batch:
         result = stack(
-            [
-                _in_batch(values, at, kind, team, method, settings, bandwidth)
-                for at in np.ndindex(values.shape[:-1])
-            ],
-            values.shape[:-1],
+            [attempt(of_one, values[at]) for at in np.ndindex(batch)], batch, found.labels
         )
+    else:
+        result = labelled(of_one(values), found.labels)
+    result = remarked(result, found.notes, found.warnings)
     for text in result.warnings:
         warnings.warn(text, HurstWarning, stacklevel=2)
     return result
@@ -118,13 +127,17 @@ def _require_shape(shape: tuple[int, ...], sites: Sites) -> None:
         raise ValueError(f"data must have the shape {sites.shape} of the sites, got {shape}")
 
 
-def _in_batch(values: Any, at: tuple[int, ...], kind: str, threads: int, *options: Any) -> Estimate:
-    try:
-        return _regular(as_data(values[at], kind, threads), *options)
-    except ValueError as error:
-        raise ValueError(
-            f"{error} (in series {list(at)} along the last axis of {values.shape})"
-        ) from None
+def _trimmed(series: Any) -> Any:
+    """Without the missing values at its ends, as a shorter column of a table has."""
+    if not isinstance(series, np.ndarray) or not np.isnan(series[[0, -1]]).any():
+        return series
+    present = np.flatnonzero(~np.isnan(series))
+    return series[present[0] : present[-1] + 1] if present.size else series
+
+
+def _with_unseen(result: Estimate, data: Data) -> Estimate:
+    note = f"{data.unseen} values are HEALPix's UNSEEN, and were left out"
+    return remarked(result, [note] if data.unseen else [])
 
 
 def _at_sites(
@@ -138,6 +151,12 @@ def _at_sites(
     checks.one_of("method, at irregular sites,", method, ("auto", "variations"))
     if settings.lags is not None or settings.direction is not None:
         raise ValueError("lags and direction must be None at irregular sites, which have no steps")
+    if (
+        not isinstance(sites, Sites)
+        and np.asarray(getattr(sites, "values", sites)).dtype.kind in "mM"
+    ):
+        times = np.asarray(getattr(sites, "values", sites))
+        sites = (times - times.min()) / np.timedelta64(1, "s")
     if space is None:
         coordinates = (
             () if isinstance(sites, Sites) else checks.numeric("sites", sites).shape[values.ndim :]
@@ -152,6 +171,7 @@ def _at_sites(
     _require_shape(values.shape, where)
     data = Data(np.ma.filled(where._finish(values), np.nan).ravel(), "field", threads)
     result = scattered(data, space, where.points().reshape(values.size, -1), settings.order or 2)
+    result = _with_unseen(result, data)
     return remarked(result, ["auto: the sites are irregular"] if method == "auto" else [])
 
 

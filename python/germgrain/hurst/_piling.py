@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from germgrain._support import checks
 from germgrain._support.checks import Array
 from germgrain.hurst._data import as_doubles, checked_lags
+from germgrain.hurst._labels import arranged
 from germgrain.hurst._result import Curve, Estimate
 from germgrain.hurst._structure import structure_function
 from germgrain.spaces import Euclidean
@@ -53,6 +54,7 @@ def piling_estimate(
     statistic: str = "slope",
     lags: Any = None,
     intensity: float = 1.0,
+    axis: int | str | None = None,
 ) -> Estimate:
     """H from independent paths, one a row, of a `Piling` with radii from `spacing` to `r_max`.
 
@@ -63,7 +65,10 @@ def piling_estimate(
     """
     checks.one_of("statistic", statistic, ("slope", "plateau"))
     spacing, r_max = _radii(spacing, r_max)
-    rows = np.atleast_2d(as_doubles(paths))
+    # Plain arrays often hold more paths than steps, and their layout is stated.
+    is_plain = axis is None and isinstance(paths, np.ndarray | list | tuple)
+    found = arranged(paths, "path", -1 if is_plain else axis).warned()
+    rows = np.atleast_2d(as_doubles(found.values))
     checks.integer("the number of axes of paths", rows.ndim, 1, 2)
     if statistic == "slope":
         if lags is not None:
@@ -83,7 +88,7 @@ def piling_estimate(
     parts = (
         rows if len(rows) >= 8 else rows[:, : rows.shape[1] // 16 * 16].reshape(16 * len(rows), -1)
     )
-    each = structure_function(parts, steps, kind="path")
+    each = structure_function(parts, steps, kind="path", axis=-1)
     means = each.mean(axis=0)
     if means.min() == 0:
         raise ValueError("paths must not be constant, got no difference")

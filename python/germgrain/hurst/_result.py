@@ -1,7 +1,7 @@
 """What an estimator returns."""
 
 import json
-from collections import Counter
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from statistics import NormalDist
@@ -28,6 +28,45 @@ class Curve:
 
 
 @dataclass(frozen=True, eq=False)
+class Labels:
+    """For each axis of a batch its name, and the labels along it. Either may be None."""
+
+    names: tuple[Any, ...] = ()
+    ticks: tuple[Any, ...] = ()
+
+    @property
+    def are_given(self) -> bool:
+        """Whether any axis has labels."""
+        return any(ticks is not None for ticks in self.ticks)
+
+    def of(self, flat: int, shape: tuple[int, ...]) -> str:
+        """What to call one series in a message."""
+        at = [int(k) for k in np.unravel_index(flat, shape or (1,))]
+        if not self.are_given:
+            return str(at)
+        parts = [k if ticks is None else ticks[k] for k, ticks in zip(at, self.ticks, strict=True)]
+        return "/".join(" ".join(str(x).removesuffix(" 00:00:00").split()) for x in parts)
+
+    def index(self, shape: tuple[int, ...]) -> Any:
+        """The pandas index of the flattened batch."""
+        pandas, shape = extras.require("pandas", "io"), shape or (1,)
+        blank = (None,) * len(shape)
+        levels = [
+            pandas.RangeIndex(n) if x is None else x if hasattr(x, "names") else pandas.Index(x)
+            for n, x in zip(shape, self.ticks or blank, strict=True)
+        ]
+        if len(levels) > 1:
+            flat = [level.to_flat_index() for level in levels]
+            return pandas.MultiIndex.from_product(flat, names=self.names or blank)
+        return levels[0] if levels[0].nlevels > 1 else levels[0].rename((self.names or blank)[0])
+
+
+def _plain(values: Any) -> Any:
+    """Numbers or lists of them, with None for NaN, which JSON lacks."""
+    return np.where(np.isnan(values), np.array(None), values).tolist()
+
+
+@dataclass(frozen=True, eq=False)
 class Estimate:
     """A Hurst exponent. For a batch, `hurst` and `stderr` are arrays of the batch's shape."""
 
@@ -43,6 +82,8 @@ class Estimate:
     statistic: float | None = None
     """For a piling, the value of h_1 or h_2 that was inverted."""
     _curves: tuple[Curve, ...] = field(default=(), repr=False)
+    _labels: Labels = field(default=Labels(), repr=False)
+    _counts: Any = field(default=None, repr=False)
 
     def interval(self, level: float = 0.95) -> tuple[Any, Any]:
         """The ends of the normal confidence interval. They are not clipped to (0, 1)."""
@@ -53,16 +94,36 @@ class Estimate:
 
     def to_dict(self, level: float = 0.95) -> dict[str, Any]:
         """Plain numbers, lists and strings."""
+        shape = np.shape(self.hurst)
+        optional: dict[str, Any] = {} if self.statistic is None else {"statistic": self.statistic}
+        if shape and self._labels.are_given:
+            optional["labels"] = [self._labels.of(k, shape) for k in range(math.prod(shape))]
         return {
-            "hurst": np.asarray(self.hurst).tolist(),
-            "stderr": np.asarray(self.stderr).tolist(),
-            "interval": np.stack(self.interval(level), axis=-1).tolist(),
+            "hurst": _plain(self.hurst),
+            "stderr": _plain(self.stderr),
+            "interval": _plain(np.stack(self.interval(level), axis=-1)),
             "level": level,
             "method": self.method,
             "n": self.n,
             "notes": list(self.notes),
             "warnings": list(self.warnings),
-        } | ({} if self.statistic is None else {"statistic": self.statistic})
+        } | optional
+
+    def to_pandas(self, level: float = 0.95) -> Any:
+        """A DataFrame with a row for each series, under the label that it had in the data."""
+        low, high = self.interval(level)
+        counts = np.full(np.shape(low), self.n) if self._counts is None else self._counts
+        columns = {
+            "hurst": self.hurst,
+            "stderr": self.stderr,
+            "low": low,
+            "high": high,
+            "n": counts,
+        }
+        return extras.require("pandas", "io").DataFrame(
+            {name: np.ravel(values) for name, values in columns.items()},
+            self._labels.index(np.shape(self.hurst)),
+        )
 
     def to_json(self, level: float = 0.95) -> str:
         return json.dumps(self.to_dict(level), allow_nan=False)
@@ -70,15 +131,20 @@ class Estimate:
     def summary(self, level: float = 0.95) -> str:
         """One line for each of up to 20 series, then the method and its notes."""
         columns = np.reshape([self.hurst, self.stderr, *self.interval(level)], (4, -1))
-        lines = []
-        for hurst, stderr, low, high in columns.T[:20]:
+        shape, lines = np.shape(self.hurst), []
+        for k, (hurst, stderr, low, high) in enumerate(columns.T[:20]):
+            label = f"{self._labels.of(k, shape)}: " if shape and self._labels.are_given else ""
+            if np.isnan(hurst):
+                lines.append(f"{label}H = NaN")
+                continue
             digits = int(np.clip(1 - np.floor(np.log10(max(stderr, 1e-9))), 2, 8))
             lines.append(
-                f"H = {hurst:.{digits}f} +/- {stderr:.{digits}f}"
+                f"{label}H = {hurst:.{digits}f} +/- {stderr:.{digits}f}"
                 f"  ({100 * level:g}% interval {low:.{digits}f} to {high:.{digits}f})"
             )
         if columns.shape[1] > 20:
-            lines.append(f"... of {columns.shape[1]} series, with the mean {columns[0].mean():.4f}")
+            mean = np.nanmean(columns[0])
+            lines.append(f"... of {columns.shape[1]} series, with the mean {mean:.4f}")
         return "\n".join([*lines, f"method {self.method}, n = {self.n}", *self.notes])
 
     def __str__(self) -> str:
@@ -91,25 +157,9 @@ class Estimate:
             (dots,) = ax.loglog(curve.scales, curve.values, "o", markersize=4)
             ax.loglog(curve.scales, curve.fitted, color=dots.get_color(), linewidth=1)
             ax.set(xlabel=curve.labels[0], ylabel=curve.labels[1])
-        ax.set_title(f"{self.method}: H = {np.mean(self.hurst):.3f} ± {np.mean(self.stderr):.3f}")
+        hurst, stderr = np.nanmean(self.hurst), np.nanmean(self.stderr)
+        ax.set_title(f"{self.method}: H = {hurst:.3f} ± {stderr:.3f}")
         return ax
-
-
-def stack(estimates: Sequence[Estimate], shape: tuple[int, ...]) -> Estimate:
-    """One result for a batch."""
-
-    def counted(texts: list[str]) -> tuple[str, ...]:
-        return tuple(f"{n} of {len(estimates)}: {text}" for text, n in Counter(texts).most_common())
-
-    return Estimate(
-        np.reshape([each.hurst for each in estimates], shape),
-        np.reshape([each.stderr for each in estimates], shape),
-        "+".join(sorted({each.method for each in estimates})),
-        min(each.n for each in estimates),
-        counted([text for each in estimates for text in each.notes]),
-        counted([text for each in estimates for text in each.warnings]),
-        _curves=tuple(curve for each in estimates[:20] for curve in each._curves),
-    )
 
 
 def remarked(

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from germgrain._support import checks, extras
 from germgrain._support.checks import Array
 from germgrain._support.threads import thread_count
-from germgrain.hurst._chunked import as_data, as_values
-from germgrain.hurst._data import KINDS, checked_lags, directions
+from germgrain.hurst._chunked import as_data
+from germgrain.hurst._data import checked_lags, directions
+from germgrain.hurst._labels import arranged
 
 
 def structure_function(
@@ -21,15 +22,16 @@ def structure_function(
     q: float = 2,
     order: int = 1,
     direction: int | tuple[int, ...] | None = None,
+    axis: int | str | None = None,
     threads: int | None = None,
 ) -> Array:
     """The mean of |X(t + lag) - X(t)|^q, on the last axis of the result one for each lag.
 
     The other arguments are those of `estimate`. Without a direction, a field's axes are pooled.
     """
-    checks.one_of("kind", kind, KINDS)
+    values = arranged(data, kind, axis).warned().values
     q, order = checks.real("q", q, 0, 50, "(]"), checks.integer("order", order, 1, 8)
-    values, steps, team = as_values(data), checked_lags(lags), thread_count(threads)
+    steps, team = checked_lags(lags), thread_count(threads)
     batch = () if kind == "field" else values.shape[:-1]
     result = np.empty((*batch, len(steps)))
     for at in np.ndindex(batch):
@@ -70,10 +72,16 @@ class StructureCurve:
 
 
 def structure_curve(
-    data: ArrayLike, lags: Any = None, *, kind: str, q: float = 2, **options: Any
+    data: ArrayLike,
+    lags: Any = None,
+    *,
+    kind: str,
+    q: float = 2,
+    axis: int | str | None = None,
+    **options: Any,
 ) -> StructureCurve:
     """The q-structure curve, by default at up to 30 lags that reach a quarter of the data."""
-    values = as_values(data)
+    values, last = arranged(data, kind, axis).warned().values, None if kind == "field" else -1
     if lags is None:
         longest = (
             min(n for n in values.shape if n > 1 or values.size == 1)
@@ -83,7 +91,7 @@ def structure_curve(
         lags = np.unique(np.geomspace(1, max(longest // 4, 2), 30).round().astype(int))
     steps = np.sort(checked_lags(lags, 2))
     means = (
-        structure_function(data, steps, kind=kind, q=q, **options)
+        structure_function(values, steps, kind=kind, q=q, axis=last, **options)
         .reshape(-1, len(steps))
         .mean(axis=0)
     )
