@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from germgrain import models, sites, spaces
-from germgrain._laws.scipy_law import classic_family
-from germgrain._support import checks
+from germgrain._support import checks, scipy_objects
 from germgrain._support.values import STORABLE, Value
 from germgrain.kernels._hyperbolic_spectra import HyperbolicSpectrum
 
@@ -42,19 +41,13 @@ def describe(value: Any) -> Any:
         return _typed("Grid", whole | {"window": [(w.start, w.stop) for w in value._window]})
     if isinstance(value, Value) and (_CLASSES | STORABLE).get(type(value).__name__) is type(value):
         return _typed(type(value).__name__, value.__getstate__())
-    family = getattr(value, "dist", value)
-    name = str(getattr(family, "name", ""))
-    if type(family) is type(classic_family(name)):
-        named = {key: describe(x) for key, x in getattr(value, "kwds", {}).items()}
-        return {
-            "type": "scipy.stats",
-            "name": name,
-            "args": describe(getattr(value, "args", ())),
-            "kwds": named,
-        }
+    if parts := scipy_objects.take_apart(value):
+        keywords = {key: describe(x) for key, x in parts.get("kwds", {}).items()}
+        return {key: keywords if key == "kwds" else describe(x) for key, x in parts.items()}
     raise ValueError(
-        f"{checks.shown(value)} cannot be stored: a file holds numbers and named scipy.stats laws"
-        " such as gamma(2), but no functions; use model.sample and numpy.save"
+        f"{checks.shown(value)} cannot be stored: a file holds numbers and the laws that"
+        " scipy.stats itself offers, but no functions or classes of your own; use model.sample"
+        " and numpy.save"
     )
 
 
@@ -73,11 +66,10 @@ def rebuild(description: Any) -> Any:
     name = fields.pop("type")
     if name == "float":
         return float(fields["text"])
-    if name == "scipy.stats":
-        family: Any = classic_family(fields["name"])
-        return family(
-            *rebuild(fields["args"]), **{key: rebuild(x) for key, x in fields["kwds"].items()}
-        )
+    if name in scipy_objects.TYPES:
+        keywords = {key: rebuild(x) for key, x in fields.pop("kwds", {}).items()}
+        parts = {key: rebuild(x) for key, x in fields.items()}
+        return scipy_objects.put_together(parts | {"type": name, "kwds": keywords})
     arguments = {key: rebuild(x) for key, x in fields.items()}
     if name == "Grid":
         window = tuple(slice(*ends) for ends in arguments.pop("window"))

@@ -14,6 +14,7 @@ from germgrain._laws.power_law import PowerLaw, PowerRadii
 from germgrain._laws.scipy_law import ScipyLaw
 from germgrain._support import checks
 from germgrain._support.checks import Array
+from germgrain._support.scipy_objects import classic_parameters
 from germgrain.spaces import Space
 
 
@@ -94,14 +95,18 @@ def rescaled_radii(radii: Any, factor: float) -> tuple[Any, float]:
     """The law of `factor` times the radii, and what a power law's intensity is multiplied by."""
     if isinstance(radii, PowerLaw):
         return PowerLaw(radii.beta, factor * radii.r_min, factor * radii.r_max), factor**radii.beta
-    if is_number(radii) or not hasattr(radii, "dist"):
+    if is_number(radii):
         return radii * factor, 1.0
     law = ScipyLaw("radii", radii, "a number, a PowerLaw")
     if law.is_discrete:
         with np.errstate(all="ignore"):
             atoms = tables.atoms(law, np.zeros_like)
         return scipy.stats.rv_discrete(values=(factor * atoms.values, atoms.chances)), 1.0
-    shapes = radii.dist.numargs
-    given = dict(zip(("loc", "scale"), radii.args[shapes:], strict=False)) | radii.kwds
-    given |= {"loc": factor * given.get("loc", 0), "scale": factor * given.get("scale", 1)}
-    return radii.dist(*radii.args[:shapes], **given), 1.0
+    if isinstance(radii, scipy.stats.Mixture):
+        return scipy.stats.Mixture(
+            [each * factor for each in radii.components], weights=radii.weights
+        ), 1.0
+    if not isinstance(law.family, scipy.stats.rv_continuous):
+        return radii * factor, 1.0
+    given = classic_parameters(radii)
+    return law.family(**given | {key: factor * given[key] for key in ("loc", "scale")}), 1.0

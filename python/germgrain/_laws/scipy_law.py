@@ -8,14 +8,7 @@ import scipy
 
 from germgrain._support import checks
 from germgrain._support.checks import Array
-
-
-def classic_family(name: str) -> Any:
-    """The family of scipy.stats with this name, or None."""
-    family = getattr(scipy.stats, name, None)
-    return (
-        family if isinstance(family, scipy.stats.rv_continuous | scipy.stats.rv_discrete) else None
-    )
+from germgrain._support.scipy_objects import classic_parameters
 
 
 class ScipyLaw:
@@ -55,5 +48,18 @@ class ScipyLaw:
         """The index, if this is a Pareto law without a shift."""
         if getattr(self.family, "name", None) != "pareto":
             return None
-        given = dict(zip(("b", "loc"), self.law.args, strict=False)) | self.law.kwds
-        return float(given["b"]) if given.get("loc", 0) == 0 else None
+        given = classic_parameters(self.law)
+        return float(given["b"]) if given["loc"] == 0 else None
+
+    def unshifted(self) -> tuple["ScipyLaw", float]:
+        """A discrete law on the integers, and the shift that makes this one of it."""
+        given = classic_parameters(self.law) if self._classic else {}
+        if not given.get("loc"):
+            return self, 0.0
+        return ScipyLaw(self.name, self.family(**given | {"loc": 0}), "a number"), given["loc"]
+
+    def corners(self) -> Array | None:
+        """For a histogram, the chances of exceeding its edges."""
+        if not isinstance(self.family, scipy.stats.rv_histogram):
+            return None
+        return np.asarray(self.family.sf(self.family._histogram[1]), float)

@@ -3,6 +3,10 @@
 import dataclasses
 from typing import Any, TypeVar
 
+import numpy as np
+
+from germgrain._support import scipy_objects
+
 Kind = TypeVar("Kind", bound=type)
 
 STORABLE: dict[str, Any] = {}
@@ -22,9 +26,41 @@ class Value:
 
 
 def storable(kind: Kind) -> Kind:
-    """Lets recipes hold this `Value`, as its name and its fields, which are its arguments."""
+    """Lets recipes hold this `Value`, as its name and its fields, which are its arguments.
+
+    It then compares by what its fields hold, so that a loaded one equals the one that was saved.
+    """
     STORABLE[kind.__name__] = kind
+    if kind.__dataclass_params__.eq:  # type: ignore[attr-defined]
+        kind.__eq__, kind.__hash__ = _equal, _hash  # type: ignore[assignment]
     return kind
+
+
+def _equal(self: Any, other: object) -> bool:
+    return self is other or (type(self) is type(other) and _fields(self) == _fields(other))
+
+
+def _hash(self: Any) -> int:
+    return hash(_fields(self))
+
+
+def _fields(value: Any) -> Any:
+    return _content([getattr(value, x.name) for x in dataclasses.fields(value) if x.compare])
+
+
+def _content(value: Any) -> Any:
+    """Something hashable that is equal for equal arrays, laws and rotations."""
+    if isinstance(value, np.ndarray | np.generic):
+        if value.size > 1000:
+            return value.shape, (value + 0.0).astype(np.result_type(value, float)).tobytes()
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        is_long = len(value) > 1000 and all(isinstance(x, int | float) for x in value)
+        return _content(np.array(value)) if is_long else tuple(map(_content, value))
+    if isinstance(value, dict):
+        return frozenset((key, _content(x)) for key, x in value.items())
+    parts = scipy_objects.comparable(value)
+    return value if parts is None else _content(parts)
 
 
 def publish(namespace: dict[str, Any]) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from germgrain._laws.scipy_law import classic_family
 from germgrain._support import checks
+from germgrain._support.scipy_objects import classic_family
 
 
 class _Parsed(click.ParamType):  # type: ignore[type-arg]
