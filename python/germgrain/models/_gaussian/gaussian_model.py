@@ -45,10 +45,36 @@ class GaussianModel(Model):
         variance = self.covariance(point, point)
         if variance.size != 1:
             raise ValueError(f"point must be one point, got {variance.size}")
+        mean = self._mean_at(self.space._points("point", point)).item()
+        if variance > 0:
+            return scipy.stats.norm(mean, math.sqrt(variance.item()))
         # scipy's normal law excludes the point mass.
-        return (
-            scipy.stats.norm(0, math.sqrt(variance.item())) if variance else scipy.stats.poisson(0)
-        )
+        return scipy.stats.poisson(0, loc=mean)
+
+    def scaled(self, factor: float, offset: float = 0.0) -> "GaussianModel":
+        """The model of `factor` times this field, plus `offset`.
+
+        Parameters
+        ----------
+        factor : float
+            Of any sign, up to 1e100 in size.
+        offset : float
+            In the units of the result, up to 1e100 in size.
+
+        Returns
+        -------
+        Scaled
+            A seed gives `factor` times this model's sample, plus `offset`.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.FractionalBrownian(gg.Euclidean(1), 0.5).scaled(2, offset=10).mean()
+        10.0
+        """
+        from germgrain.models._gaussian.scaled import Scaled
+
+        return Scaled(self, factor, offset)
 
     def sampling_error(self, sites: Sites | ArrayLike) -> float:
         """The largest relative error in E(X(x) - X(y))^2 between sites; 0 where sampling is exact.
@@ -103,6 +129,9 @@ class GaussianModel(Model):
     @property
     @abstractmethod
     def _is_pinned(self) -> bool: ...
+
+    def _mean_at(self, points: Array) -> Array:
+        return np.full(points.shape[:-1], self.mean())
 
     def _radial_covariance(self, distance: Array) -> Array:
         """Of a stationary model, for points that far apart."""
@@ -159,6 +188,11 @@ class GaussianModel(Model):
                 if report:
                     report(done)
         return result
+
+
+def require_gaussian(model: Any) -> None:
+    if not isinstance(model, GaussianModel):
+        raise TypeError(f"model must be a Gaussian model, got {checks.shown(model)}")
 
 
 def checked_scale(scale: Any) -> float:
