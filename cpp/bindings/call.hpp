@@ -24,4 +24,7 @@ struct Call {
   Options options;
 };
 
+/// The engine's view of an array of this dtype. Throws TypeError if it cannot write the type.
+detail::Output output_of(const py::dtype& dtype, void* data);
+
 }  // namespace germgrain::bindings

@@ -24,7 +24,7 @@ void bind_measures(py::module_& module) {
 
   module.def("small_radius", [](const Model& model, double resolution) {
     const Scene scene(model);
-    return scene.small ? scene.small->radius(shape_cut(scene, resolution)) : 0.0;
+    return scene.small_balls ? scene.small_balls->radius(shape_cut(scene, resolution)) : 0.0;
   });
   module.def("integrate", [](const Model& model, const Points& points,
                              const std::vector<const Shape*>& shapes, double resolution,

@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "germgrain/process/intensity_map.hpp"
 #include "germgrain/process/model.hpp"
 
 namespace germgrain::bindings {
@@ -8,6 +9,10 @@ void bind_models(py::module_& module) {
   py::class_<Distribution>(module, "Distribution")
       .def(py::init<std::vector<double>, std::vector<Distribution::Piece>>())
       .def("__call__", py::vectorize(&Distribution::operator()));
+  py::class_<IntensityMap>(module, "IntensityMap")
+      .def(py::init([](const Grid& grid, const Doubles& values) {
+        return IntensityMap(grid, {values.data(), values.data() + values.size()});
+      }));
   py::class_<Model>(module, "Model")
       .def(py::init<const Space&, Radii, double, std::optional<Distribution>>())
       .def_static("fractional_poisson",

@@ -15,12 +15,17 @@ void with_type(const py::dtype& dtype, const Action& action) {
       py::str(dtype).cast<std::string>());
 }
 
+template <class Action>
+void with_result_type(const py::dtype& dtype, const Action& action) {
+  with_type<std::int32_t, bool, double, float, std::int8_t, std::int16_t, std::int64_t,
+            std::uint8_t, std::uint16_t, std::uint32_t, std::uint64_t>(dtype, action);
+}
+
 /// Allocates the result, unless there is an `out`, only once the budget allows it.
 py::array run(const detail::Plan& plan, const Seed& seed, const Call& call, const py::dtype& dtype,
               std::optional<py::array> out) {
   const Options options = call.watched(true);
-  with_type<std::int32_t, bool, double, float, std::int8_t, std::int16_t, std::int64_t,
-            std::uint8_t, std::uint16_t, std::uint32_t, std::uint64_t>(dtype, [&](auto* typed) {
+  with_result_type(dtype, [&](auto* typed) {
     using T = std::remove_pointer_t<decltype(typed)>;
     plan.require_feasible<T>(options);
     const auto size = static_cast<py::ssize_t>(plan.result_size(options));
@@ -73,6 +78,12 @@ void bind_for(py::module_& module) {
 }
 
 }  // namespace
+
+detail::Output output_of(const py::dtype& dtype, void* data) {
+  std::optional<detail::Output> output;
+  with_result_type(dtype, [&](auto* typed) { output.emplace(static_cast<decltype(typed)>(data)); });
+  return *output;
+}
 
 void bind_sampling(py::module_& module) {
   py::class_<Seed>(module, "Seed").def(py::init<std::uint64_t, std::uint64_t>());

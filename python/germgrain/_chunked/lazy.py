@@ -11,7 +11,6 @@ from germgrain._support import checks, extras
 from germgrain._support.checks import Array
 from germgrain._support.seeds import SeedLike, seed_number
 from germgrain.models import Model
-from germgrain.models._poisson.ball_model import BallModel
 from germgrain.models._request import Request
 from germgrain.sites import Grid
 from germgrain.sites._sites import as_sites
@@ -53,7 +52,7 @@ class LazySample:
 
 
 def has_windows(model: Any, sites: Any) -> bool:
-    return isinstance(model, BallModel) and isinstance(sites, Grid)
+    return isinstance(model, Model) and model._has_windows and isinstance(sites, Grid)
 
 
 def checked_size(size: Any) -> int | None:
@@ -76,7 +75,7 @@ def to_dask(
     """
     if not has_windows(model, grid):
         raise ValueError(
-            "model and grid must be a ball model and a Grid, whose windows can be drawn apart,"
+            "model and grid must be a ball or grain model and a Grid, whose windows can be drawn apart,"
             f" got {checks.shown(model)} and {checks.shown(grid)}"
         )
     array, tokenize = (

@@ -1,14 +1,18 @@
 """What every model provides."""
 
+import math
 from abc import ABC, abstractmethod
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
+from germgrain._support import budget
 from germgrain._support.budget import Cost
 from germgrain._support.checks import Array
 from germgrain._support.seeds import SeedLike, seed_words
 from germgrain._support.values import Value
-from germgrain.models._request import Request, Size
+from germgrain.models._request import Request, Size, mapped_sites
 from germgrain.sites._sites import Sites, as_sites
 from germgrain.spaces import Space
 
@@ -90,6 +94,26 @@ class Model(Value, ABC):
 
     @abstractmethod
     def _structure_function(self, distance: Array) -> Array: ...
+
+    @property
+    def _has_windows(self) -> bool:
+        """Whether a seed names one realisation, so that parts of the sites can be drawn apart."""
+        return False
+
+    def _mean_at(self, sites: Sites) -> Array:
+        budget.require_bytes(8.0 * math.prod(map(float, sites.shape)))
+        return np.full(sites.shape, self.mean())
+
+    def _stretched_kind(self) -> Any:
+        """The subclass of `Stretched` that wraps this model, or None for that class itself."""
+        return None
+
+    def _sample_stretched(self, matrix: Array, request: Request, seed: tuple[int, int]) -> Array:
+        """The values at `matrix @ site`. A model with a better way than points overrides it."""
+        return self._sample(request.at(mapped_sites(matrix, request.sites)), seed)
+
+    def _cost_stretched(self, matrix: Array, request: Request) -> Cost:
+        return self._cost(request.at(mapped_sites(matrix, request.sites)))
 
     def _covariance(self, x: Array, y: Array) -> Array:
         """That of a field pinned at the origin. Stationary models have their own."""

@@ -1,5 +1,6 @@
 """The keyword arguments that every sampler shares, checked."""
 
+import copy
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,9 +13,21 @@ from germgrain import _core
 from germgrain._support import budget, checks
 from germgrain._support.checks import Array
 from germgrain._support.threads import thread_count
-from germgrain.sites import Sites
+from germgrain.sites._sites import PointArray, Sites
 
 Size = int | tuple[int, ...] | None
+
+
+def mapped(matrix: Array, points: Array) -> Array:
+    """`matrix @ point` for each point, rounded as the engine rounds it, on every machine."""
+    images = points[..., :1] * matrix[:, 0]
+    for k in range(1, len(matrix)):
+        images += points[..., k : k + 1] * matrix[:, k]
+    return images
+
+
+def mapped_sites(matrix: Array, sites: Sites) -> Sites:
+    return PointArray(sites._home, "matrix @ sites", mapped(matrix, sites.points()))
 
 
 class Request:
@@ -54,6 +67,12 @@ class Request:
             raise ValueError(f"out must be aligned and C-contiguous, got the strides {out.strides}")
         if not out.flags.writeable:
             raise ValueError("out must be writeable, got a read-only array")
+
+    def at(self, sites: Sites) -> "Request":
+        """The same request for as many other sites."""
+        moved = copy.copy(self)
+        moved.sites = sites
+        return moved
 
     def finish(self, values: Array) -> Array:
         return self.sites._finish(values.reshape(self.shape) if self.out is None else self.out)

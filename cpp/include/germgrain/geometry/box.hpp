@@ -7,6 +7,15 @@
 
 namespace germgrain::detail {
 
+class Stretch;
+
+/// The image of a box under a linear map.
+struct Slant {
+  const Stretch* stretch = nullptr;
+  const double* low = nullptr;
+  const double* high = nullptr;
+};
+
 /// The box around some sites. It borrows its arrays.
 struct Box {
   std::size_t dim = 0;
@@ -16,6 +25,8 @@ struct Box {
   const double* step = nullptr;
   /// The sites also lie within this distance of the origin.
   double within = infinity;
+  /// If it has a map, the sites also lie in this, and balls that miss it may be left undrawn.
+  Slant slant = {};
 
   double magnitude(std::size_t k) const { return greater(std::abs(low[k]), std::abs(high[k])); }
 

@@ -180,7 +180,7 @@ class PointTree {
       std::uint8_t* key = keys.data();
       for (std::size_t i = 0; i < count; ++i) {
         const auto cell = static_cast<int>((points[rows[i]][k] - least) / width * cells);
-        key[i] |= spread[static_cast<std::size_t>(std::min(cell, cells - 1))];
+        key[i] |= spread[static_cast<std::size_t>((std::min)(cell, cells - 1))];
       }
     }
     return keys;

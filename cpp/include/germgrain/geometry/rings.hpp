@@ -69,7 +69,7 @@ class HealpixGrid final : public RingGrid {
   std::int64_t ring_count() const override { return 4 * nside_ - 1; }
 
   detail::Ring ring(std::int64_t index) const override {
-    const std::int64_t n = nside_, i = index + 1, from_pole = std::min(i, 4 * n - i);
+    const std::int64_t n = nside_, i = index + 1, from_pole = (std::min)(i, 4 * n - i);
     if (from_pole >= n) {
       const double z = static_cast<double>(4 * n - 2 * i) / static_cast<double>(3 * n);
       return {z, std::sqrt((1 - z) * (1 + z)), (i - n) % 2 ? 0 : 0.5, 4 * n,

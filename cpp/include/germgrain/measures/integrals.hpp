@@ -75,7 +75,7 @@ class ShapeQueue final : public BallQueue, private Sink {
 };
 
 inline int shape_cut(const Scene& scene, double resolution) {
-  return scene.small->cut(
+  return scene.small_balls->cut(
       lesser(2 * resolution, scene.space.separation(scene.space.origin().data(), infinity)));
 }
 
@@ -88,11 +88,11 @@ inline void integrate(const Model& model, const Points& points,
   require(!model.walls() || model.space().is_flat(),
           "in hyperbolic space, hyperplanes and horoballs take only Dirac measures");
   PointTree tree = site_tree(scene, points, options);
-  const int cut = scene.small ? shape_cut(scene, resolution) : no_cut;
+  const int cut = scene.small_balls ? shape_cut(scene, resolution) : no_cut;
   std::vector<int> cuts = tree.count() > 0 ? site_cuts(scene, tree, options) : std::vector<int>{};
-  cuts.resize(scene.small ? tree.count() : 0);
+  cuts.resize(scene.small_balls ? tree.count() : 0);
   int finest = cut;
-  for (int& each : cuts) finest = std::min(finest, each = std::min(each, cut));
+  for (int& each : cuts) finest = (std::min)(finest, each = (std::min)(each, cut));
 
   std::vector<double> low(tree.dim(), infinity), high(tree.dim(), -infinity);
   const auto hold = [&](const Box& box) {
@@ -104,8 +104,8 @@ inline void integrate(const Model& model, const Points& points,
   if (tree.count() > 0) hold(tree.box(0));
   for (const Shape* shape : shapes) hold(shape->box());
   Process process(model, {tree.dim(), low.data(), high.data()}, finest);
-  if (process.small)
-    for (int each : cuts) process.small->prepare(each);
+  if (process.small_balls)
+    for (int each : cuts) process.small_balls->prepare(each);
 
   std::optional<PointCounter> counter;
   if (tree.count() > 0)

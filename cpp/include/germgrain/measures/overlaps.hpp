@@ -47,11 +47,12 @@ class BallGeometry {
   }
 
   double lens(double distance, double a, double b) const {
-    const double small = lesser(a, b), large = greater(a, b);
+    const double small_balls = lesser(a, b), large = greater(a, b);
     if (distance >= a + b) return 0;
-    if (distance <= large - small || (curvature_ > 0 && large >= pi)) return volume(small);
+    if (distance <= large - small_balls || (curvature_ > 0 && large >= pi))
+      return volume(small_balls);
     if (curvature_ > 0 && large > pi / 2)
-      return volume(small) - lens(pi - distance, small, pi - large);
+      return volume(small_balls) - lens(pi - distance, small_balls, pi - large);
     // A sphere of radius t about the small ball's centre is partly inside the large ball.
     const double gap = distance - large, first = std::abs(gap);
     const auto share = [&](double t) {
@@ -59,7 +60,7 @@ class BallGeometry {
           sine((t - gap) / 2) / sine(t) * (sine(large - (t - gap) / 2) / sine(distance));
       return cap_share(clamped(inside, 0, 1));
     };
-    return (gap < 0 ? volume(first) : 0) + shells(first, small, share);
+    return (gap < 0 ? volume(first) : 0) + shells(first, small_balls, share);
   }
 
  private:

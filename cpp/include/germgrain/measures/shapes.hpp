@@ -100,10 +100,10 @@ class CellShape final : public Shape {
   double in_ball(const double* centre, double radius, double) const override {
     double nearest = 0, farthest = 0;
     for (std::size_t k = 0; k < low_.size(); ++k) {
-      const double near = nearest_gap(low_[k], high_[k], centre[k]),
-                   far = farthest_gap(low_[k], high_[k], centre[k]);
-      nearest += near * near;
-      farthest += far * far;
+      const double nearby = nearest_gap(low_[k], high_[k], centre[k]),
+                   distant = farthest_gap(low_[k], high_[k], centre[k]);
+      nearest += nearby * nearby;
+      farthest += distant * distant;
     }
     if (nearest >= radius * radius) return 0;
     double low[3], high[3];
@@ -120,13 +120,14 @@ class CellShape final : public Shape {
     for (double i = std::floor(clamped((-reach - start) / sides_[k], 0, count)); i < stop; ++i) {
       low[k] = start + i * sides_[k];
       high[k] = low[k] + sides_[k];
-      const double near = nearest_gap(low[k], high[k], 0), far = farthest_gap(low[k], high[k], 0);
+      const double nearby = nearest_gap(low[k], high[k], 0),
+                   distant = farthest_gap(low[k], high[k], 0);
       const std::size_t cell =
           outer * static_cast<std::size_t>(counts_[k]) + static_cast<std::size_t>(i);
       if (k < 2 && k + 1 < low_.size()) {
-        sum += sweep(centre, radius, k + 1, cell, nearest + near * near, farthest + far * far, low,
-                     high);
-      } else if (farthest + far * far <= limit) {
+        sum += sweep(centre, radius, k + 1, cell, nearest + nearby * nearby,
+                     farthest + distant * distant, low, high);
+      } else if (farthest + distant * distant <= limit) {
         const double whole = std::floor((std::sqrt(limit - farthest) - start) / sides_[k]);
         const double skipped = greater(lesser(whole, count) - 1 - i, 0);
         sum +=

@@ -30,9 +30,9 @@ inline Box checked_bounds(const Space& space, const DiscGrid& disc) {
 
 /// Each ring's cut, from its own spacing and its neighbours; then the pole's, if pinned.
 inline std::vector<int> ring_cuts(const Scene& scene, const RingGrid& grid) {
-  if (!scene.small) return {};
+  if (!scene.small_balls) return {};
   const auto cut = [&](double gap) {
-    return scene.small->cut(scene.space.separation(nullptr, gap));
+    return scene.small_balls->cut(scene.space.separation(nullptr, gap));
   };
   std::vector<int> cuts;
   for (std::int64_t i = 0; i < grid.ring_count(); ++i) {
@@ -71,8 +71,9 @@ inline Plan make_plan(const Scene& scene, const DiscGrid& disc, const Options& o
   const Grid square = disc.square();
   Plan plan(scene, disc.size(), options);
   std::vector<int> cuts;
-  if (scene.small)
-    cuts.push_back(DiscTiling::cut_at(scene.space, *scene.small, 0, square.axes()[0].spacing));
+  if (scene.small_balls)
+    cuts.push_back(
+        DiscTiling::cut_at(scene.space, *scene.small_balls, 0, square.axes()[0].spacing));
   Process& process = plan.lay_out(scene, bounds, cuts, options);
   plan.pin_alone(scene, cuts, options);
   auto tiles = std::make_unique<DiscTiling>(disc, process, 65536);

@@ -19,8 +19,8 @@ struct PinnedCorner {
   std::vector<int> cuts;
   std::vector<std::size_t> places;
 
-  PinnedCorner(const SmallBalls& small, const Grid& grid, int grid_cut) : rows(grid.dim()) {
-    const double near = 2 * small.radius(grid_cut);
+  PinnedCorner(const SmallBalls& small_balls, const Grid& grid, int grid_cut) : rows(grid.dim()) {
+    const double nearby = 2 * small_balls.radius(grid_cut);
     std::vector<std::vector<std::int64_t>> indices(grid.dim());
     std::vector<std::size_t> counts, chosen(grid.dim());
     double origin_gap = 0;
@@ -30,13 +30,15 @@ struct PinnedCorner {
       double least = infinity;
       for (std::int64_t i = middle - 1; i <= middle + 1; ++i) {
         least = lesser(least, std::abs(axis.at(i)));
-        if (std::abs(axis.at(i)) < near && i >= axis.first && i < axis.first + axis.count)
+        if (std::abs(axis.at(i)) < nearby && i >= axis.first && i < axis.first + axis.count)
           indices[k].push_back(i);
       }
       origin_gap = greater(origin_gap, least);
       counts.push_back(indices[k].size());
     }
-    const auto cut = [&](double gap) { return gap > 0 && gap < near ? small.cut(gap) : grid_cut; };
+    const auto cut = [&](double gap) {
+      return gap > 0 && gap < nearby ? small_balls.cut(gap) : grid_cut;
+    };
     cuts.push_back(cut(origin_gap));
     if (std::count(counts.begin(), counts.end(), 0u) > 0) return;
     do {
@@ -58,7 +60,7 @@ struct PinnedCorner {
 /// For radii so far below the coordinates that only the anchors of scattered points place them.
 /// A finite law gives the same values either way.
 inline Plan plan_as_points(const Scene& scene, const Grid& grid, const Options& options) {
-  require(!scene.small,
+  require(!scene.small_balls,
           "under infinitely many small balls a grid must lie within 2^42 of its"
           " finest spacing from 0; pass its points instead");
   require_within({0, grid.size() * (24 + 28 * static_cast<double>(grid.dim()))}, options.budget);
@@ -78,13 +80,14 @@ inline Plan make_plan(const Scene& scene, const Grid& grid, const Options& optio
   if (grid.size() == 0) return plan;
   Tiling tiling(grid, scene.space.periods(), tile_budget(grid.size(), scene.is_weighted()));
   const Box bounds = tiling.bounds().box();
-  const int cut =
-      scene.small ? scene.small->cut(scene.space.separation(bounds.low, tiling.gap())) : no_cut;
+  const int cut = scene.small_balls
+                      ? scene.small_balls->cut(scene.space.separation(bounds.low, tiling.gap()))
+                      : no_cut;
   tiling.set_cut(cut);
   std::optional<PinnedCorner> corner;
   std::vector<int> cuts;
-  if (scene.is_pinned()) cuts = corner.emplace(*scene.small, grid, cut).cuts;
-  if (scene.small) cuts.push_back(cut);
+  if (scene.is_pinned()) cuts = corner.emplace(*scene.small_balls, grid, cut).cuts;
+  if (scene.small_balls) cuts.push_back(cut);
 
   const Process& process = plan.lay_out(scene, bounds, cuts, options);
   auto counter = std::make_unique<GridCounter>(process, grid, std::make_unique<Tiling>(tiling));

@@ -168,7 +168,7 @@ inline Balls list_balls(const Model& model, const Grid& grid, const Seed& seed,
                         const Options& options) {
   require_grid_of(model.space(), grid);
   if (grid.size() == 0) return {grid.dim(), {}, {}, {}};
-  const Tiling tiling(grid, model.space().periods(), std::numeric_limits<std::int64_t>::max());
+  const Tiling tiling(grid, model.space().periods(), (std::numeric_limits<std::int64_t>::max)());
   Box bounds = tiling.bounds().box();
   bounds.step = nullptr;
   return list_balls(model, bounds, nullptr, seed, options);

@@ -15,10 +15,10 @@ struct Scene {
   const Space& space;
   const Model* model = nullptr;
   const BallsView* balls = nullptr;
-  std::optional<SmallBalls> small;
+  std::optional<SmallBalls> small_balls;
 
   explicit Scene(const Model& law) : space(law.space()), model(&law) {
-    if (law.has_small_balls() && law.intensity() > 0) small.emplace(law);
+    if (law.has_small_balls() && law.intensity() > 0) small_balls.emplace(law);
   }
   Scene(const Space& where, const BallsView& given) : space(where), balls(&given) {}
 
@@ -52,8 +52,8 @@ class Plan {
       process_ = std::make_unique<Process>(scene.space, std::move(balls), weighted_);
       index_bytes_ = scene.balls->centres.size() * (24 + 20 * static_cast<double>(bounds.dim));
     }
-    if (process_->small)
-      for (int cut : cuts) process_->small->prepare(cut);
+    if (process_->small_balls)
+      for (int cut : cuts) process_->small_balls->prepare(cut);
     if (cuts.empty()) finest_ = no_cut;
     return *process_;
   }
@@ -122,17 +122,18 @@ class Plan {
     if (!pin_counter_) return counter_->run(pass, out);
     const std::size_t replicates = static_cast<std::size_t>(pass.replicates),
                       row = places_.size() + 1;
-    std::vector<double> near(replicates * row), pins(replicates);
+    std::vector<double> nearby(replicates * row), pins(replicates);
     const Monitor no_progress = [&](double) {
       if (pass.monitor) pass.monitor(0);
     };
-    pin_counter_->run({pass.seed, pass.replicates, pass.threads, no_progress}, Output(near.data()));
-    for (std::size_t r = 0; r < replicates; ++r) pins[r] = near[r * row];
+    pin_counter_->run({pass.seed, pass.replicates, pass.threads, no_progress},
+                      Output(nearby.data()));
+    for (std::size_t r = 0; r < replicates; ++r) pins[r] = nearby[r * row];
     pass.pins = pins.data();
     counter_->run(pass, out);
     for (std::size_t r = 0; r < replicates; ++r) {
       for (std::size_t i = 0; i < places_.size(); ++i) {
-        out.store_one(near[r * row + i + 1] - pins[r], weighted_,
+        out.store_one(nearby[r * row + i + 1] - pins[r], weighted_,
                       r * static_cast<std::size_t>(sites_) + places_[i]);
       }
     }

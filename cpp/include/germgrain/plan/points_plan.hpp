@@ -13,7 +13,7 @@ inline double largest_difference(const double* x, const double* y, std::size_t d
 }
 
 inline PointTree site_tree(const Scene& scene, const Points& points, const Options& options) {
-  const NormalPoints sites(scene.space, "sites", points, scene.small.has_value());
+  const NormalPoints sites(scene.space, "sites", points, scene.small_balls.has_value());
   PointTree tree(sites.points, sites_per_leaf, options.threads, options.monitor);
   for (std::size_t k = 0; k < tree.dim() && tree.count() > 0; ++k)
     require_coordinate("sites", tree.box(0).magnitude(k));
@@ -23,10 +23,10 @@ inline PointTree site_tree(const Scene& scene, const Points& points, const Optio
 /// Each site's cut in tree order, from its nearest neighbour; then the origin's, if pinned.
 inline std::vector<int> site_cuts(const Scene& scene, const PointTree& tree,
                                   const Options& options) {
-  if (!scene.small) return {};
+  if (!scene.small_balls) return {};
   const std::vector<double> origin = scene.space.origin();
   const auto cut = [&](const double* point, double gap) {
-    return scene.small->cut(scene.space.separation(point, gap));
+    return scene.small_balls->cut(scene.space.separation(point, gap));
   };
   std::vector<double> point(tree.dim());
   double origin_gap = infinity;
@@ -41,7 +41,7 @@ inline std::vector<int> site_cuts(const Scene& scene, const PointTree& tree,
   std::vector<int> cuts(tree.count());
   const auto cut_leaf = [&](const PointTree::Node& leaf, NearestSearch& search, double* site) {
     for (std::size_t first = leaf.begin; first < leaf.end; first += lanes) {
-      const std::size_t count = std::min(lanes, leaf.end - first);
+      const std::size_t count = (std::min)(lanes, leaf.end - first);
       const double* gaps = search.separations(first, count);
       for (std::size_t j = 0; j < count; ++j) {
         tree.copy_point(first + j, site);
@@ -58,7 +58,7 @@ inline std::vector<int> site_cuts(const Scene& scene, const PointTree& tree,
     std::vector<double> site(tree.dim());
     for (std::int64_t task; worker.next(task);) {
       const std::size_t first = static_cast<std::size_t>(task) * chunk;
-      for (std::size_t id = first; id < std::min(first + chunk, nodes); ++id) {
+      for (std::size_t id = first; id < (std::min)(first + chunk, nodes); ++id) {
         if (tree.node(id).is_leaf()) cut_leaf(tree.node(id), search, site.data());
         worker.spend(512 * tree.dim() * tree.dim());
       }

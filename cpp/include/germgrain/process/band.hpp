@@ -22,10 +22,10 @@ using Radii = std::variant<double, PowerLaw, Distribution>;
 namespace detail {
 
 /// The level of balls that count at every site, however close its neighbours.
-inline constexpr int any_level = std::numeric_limits<int>::max();
+inline constexpr int any_level = (std::numeric_limits<int>::max)();
 
 /// The cut of a site at which every ball is drawn.
-inline constexpr int no_cut = std::numeric_limits<int>::min();
+inline constexpr int no_cut = (std::numeric_limits<int>::min)();
 
 /// The balls whose radii lie in one narrow range.
 struct Band {
@@ -87,7 +87,8 @@ struct Band {
 /// the full one; and they are close enough that the density at most halves across a band.
 class Ladder {
  public:
-  explicit Ladder(double beta) : steps_(std::max(1, static_cast<int>(std::ceil(std::abs(beta))))) {}
+  explicit Ladder(double beta)
+      : steps_((std::max)(1, static_cast<int>(std::ceil(std::abs(beta))))) {}
 
   int octave(int level) const { return level / steps_ - (level % steps_ < 0 ? 1 : 0); }
 

@@ -25,7 +25,7 @@ class HugeBalls final : public Walls {
                    (dim - 1) * portable_log2(1.5)) {
     // Start where a shell holds a few balls. This depends on the law alone.
     innermost_ = static_cast<int>(clamped(std::floor((2 - log2_rate_) / (1 - decay_)), -340, 0));
-    outermost_ = std::max(innermost_, extent > 0 ? std::ilogb(extent) : innermost_);
+    outermost_ = (std::max)(innermost_, extent > 0 ? std::ilogb(extent) : innermost_);
   }
 
   /// Lattice balls in this octave of radii are walls if |s| is below this.

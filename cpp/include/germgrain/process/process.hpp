@@ -30,7 +30,7 @@ class Process {
                                               bounds.farthest_from_origin());
       return;
     }
-    if (model.has_small_balls()) small.emplace(model);
+    if (model.has_small_balls()) small_balls.emplace(model);
     std::visit([&](const auto& law) { add_bands(law, bounds, finest); }, model.radii());
   }
 
@@ -57,20 +57,22 @@ class Process {
   double boundless_mean() const { return boundless_mean_; }
 
   /// The variates that the weights of the small balls at a site take.
-  double weights_per_site(int cut) const { return weighted && small ? small->mean(cut) : 0; }
+  double weights_per_site(int cut) const {
+    return weighted && small_balls ? small_balls->mean(cut) : 0;
+  }
   /// What every part of the sites draws besides its cells: those weights, and the walls.
   double work_everywhere() const {
     return (weighted ? boundless_mean_ : 0) + (walls ? walls->expected() : 0);
   }
 
   /// A site with this cut ignores walls of a smaller radius.
-  double smallest_wall(int cut) const { return small ? small->radius(cut) : 0; }
+  double smallest_wall(int cut) const { return small_balls ? small_balls->radius(cut) : 0; }
 
   /// Refuses a mean count at `site` that 32-bit counters might not hold.
   void require_countable(const Box& site, int cut) const {
     if (!model_) return;
     double mean = (model_->walls() && walls ? walls->expected() : boundless_mean_) +
-                  (small ? small->mean(cut) : 0);
+                  (small_balls ? small_balls->mean(cut) : 0);
     for (const auto& source : sources)
       if (source->level >= cut) mean += source->work(site).total();
     require_mean_count(mean);
@@ -79,7 +81,7 @@ class Process {
   const Space& space;
   const bool weighted;
   std::vector<std::unique_ptr<Source>> sources;
-  std::optional<SmallBalls> small;
+  std::optional<SmallBalls> small_balls;
   std::unique_ptr<Walls> walls;
 
  private:
@@ -118,7 +120,7 @@ class Process {
   void add_bands(const PowerLaw& law, const Box& bounds, int finest) {
     const Ladder ladder(law.beta);
     const double log2_intensity = portable_log2(model_->intensity());
-    const int first = small ? finest : ladder.level(law.r_min);
+    const int first = small_balls ? finest : ladder.level(law.r_min);
     double limit = lesser(law.r_max, boundless_radius);
     std::optional<HugeBalls> huge;
     if (model_->is_pinned() && law.r_max == infinity) {

@@ -36,7 +36,7 @@ class BallQueue {
   /// Queues as many balls of the cell at `corner` as fit. The cell's stream gives each ball
   /// `axes + 3` words; `state` and `count` are moved past the balls queued.
   GERMGRAIN_INLINE void push_cell(std::uint64_t& state, std::size_t& count, std::size_t axes) {
-    const std::size_t start = batch.size, taken = std::min(count, BallBatch::capacity - start);
+    const std::size_t start = batch.size, taken = (std::min)(count, BallBatch::capacity - start);
     const std::uint64_t stride = (axes + 3) * splitmix_step;
     // Filling past the end is cheaper than a loop whose length cannot be predicted.
     for (std::size_t i = 0; i < taken; i += BallBatch::slack) {

@@ -46,7 +46,7 @@ class Distribution {
     std::size_t i = 0;
     for (std::size_t span = pieces_.size(); span > 1; span -= span / 2)
       i += edges_[i + span / 2] <= q ? span / 2 : 0;
-    const double t = std::max(2 * (q - edges_[i]) / (edges_[i + 1] - edges_[i]) - 1, -1.0);
+    const double t = (std::max)(2 * (q - edges_[i]) / (edges_[i + 1] - edges_[i]) - 1, -1.0);
     const Piece& c = pieces_[i];
     const double t2 = t * t;
     return ((c[0] + t * c[1]) + t2 * (c[2] + t * c[3])) +

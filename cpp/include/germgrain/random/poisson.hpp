@@ -36,7 +36,8 @@ class PoissonTable {
     for (std::size_t k = mass.size() - 1; k-- > 0;) mass[k] += mass[k + 1];
     above_.assign(mass.size(), 0);
     for (std::size_t k = 0; k + 1 < mass.size(); ++k)
-      above_[k] = static_cast<std::uint64_t>(std::min(mass[k + 1] / mass[0], 1 - 0x1p-53) * 0x1p64);
+      above_[k] =
+          static_cast<std::uint64_t>((std::min)(mass[k + 1] / mass[0], 1 - 0x1p-53) * 0x1p64);
 
     while (std::size_t{1} << (64 - shift_) < 4 * mass.size()) --shift_;
     guide_.resize(std::size_t{1} << (64 - shift_));

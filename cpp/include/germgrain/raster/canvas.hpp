@@ -51,14 +51,14 @@ class Canvas {
 
   /// Writes the row that starts at `offset` to the output at `at`, and clears it. Entries outside
   /// `kept` are written as 0.
-  void write_row(std::size_t offset, std::size_t count, const SmallRow& small, const Output& out,
-                 std::size_t at, Span kept = everything) {
-    if (weighted_) return write_sums(&sums_[offset], count, small, out, at, kept);
+  void write_row(std::size_t offset, std::size_t count, const SmallRow& small_row,
+                 const Output& out, std::size_t at, Span kept = everything) {
+    if (weighted_) return write_sums(&sums_[offset], count, small_row, out, at, kept);
     std::int32_t* row = out.direct(at) ? out.direct(at) : row_.data();
     prefix_sum(&steps_[offset], count, base_, row,
                out.direct(at) ? at - std::exchange(last_at_, at) : 0);
     steps_[offset + count] = 0;
-    if (small.balls) small.add_counts(count, row);
+    if (small_row.balls) small_row.add_counts(count, row);
     blank(row, count, kept);
     if (!out.direct(at)) out.store(row, count, at);
   }
@@ -68,16 +68,16 @@ class Canvas {
   /// As `write_row`, for up to `narrow_rows` whole rows of counts, at most `narrow` wide. `words`
   /// are their coordinates if there are small balls, and are overwritten.
   void write_narrow_rows(std::size_t offset, std::size_t rows, std::size_t width,
-                         const SmallRow& small, std::uint64_t* words, const Output& out,
+                         const SmallRow& small_row, std::uint64_t* words, const Output& out,
                          std::size_t at) {
     // A row's steps add up to 0 with its spare entry, so one sum can run through all the rows.
-    row_.resize(std::max(row_.size(), rows * (2 * width + 1)));
+    row_.resize((std::max)(row_.size(), rows * (2 * width + 1)));
     std::int32_t *spaced = row_.data(), *packed = spaced + rows * (width + 1);
     prefix_sum(&steps_[offset], rows * (width + 1), base_, spaced, 0);
-    if (small.balls) SmallRow::to_row_seeds(small.key, words, rows);
+    if (small_row.balls) SmallRow::to_row_seeds(small_row.key, words, rows);
     for (std::size_t j = 0; j < width; ++j) {
       std::int32_t column[narrow_rows] = {};
-      if (small.balls) small.down_column(j, words).add_counts(rows, column);
+      if (small_row.balls) small_row.down_column(j, words).add_counts(rows, column);
       for (std::size_t i = 0; i < rows; ++i)
         packed[i * width + j] = spaced[i * (width + 1) + j] + column[i];
     }
@@ -105,11 +105,12 @@ class Canvas {
     worker_.spend(covered / lanes);
   }
 
-  void write_sums(double* sums, std::size_t count, const SmallRow& small, const Output& out,
+  void write_sums(double* sums, std::size_t count, const SmallRow& small_row, const Output& out,
                   std::size_t at, Span kept) {
     for (std::size_t i = 0; i < count; ++i) sums[i] += base_sum_;
-    for (std::size_t i = 0; small.balls && i < count; ++i)
-      sums[i] += small.balls->at(small.key, small.columns[i], *small.counts, worker_);
+    for (std::size_t i = 0; small_row.balls && i < count; ++i)
+      sums[i] +=
+          small_row.balls->at(small_row.key, small_row.columns[i], *small_row.counts, worker_);
     blank(sums, count, kept);
     out.store(sums, count, at);
     std::fill_n(sums, count, 0.0);

@@ -43,11 +43,11 @@ class Output {
   template <class From, class T>
   static constexpr From bound(bool upper) {
     using Limits = std::numeric_limits<T>;
-    double most = static_cast<double>(Limits::max());
+    double most = static_cast<double>((Limits::max)());
     if (std::is_integral_v<From> && std::is_same_v<T, float>) most = 0x1p24;
     double least = Limits::is_integer ? static_cast<double>(Limits::lowest()) : -most;
-    if (std::is_same_v<T, bool>) most = std::numeric_limits<From>::max();
-    if (most > std::numeric_limits<From>::max()) most = std::numeric_limits<From>::max();
+    if (std::is_same_v<T, bool>) most = (std::numeric_limits<From>::max)();
+    if (most > (std::numeric_limits<From>::max)()) most = (std::numeric_limits<From>::max)();
     if (least < std::numeric_limits<From>::lowest()) least = std::numeric_limits<From>::lowest();
     return static_cast<From>(upper ? most : least);
   }

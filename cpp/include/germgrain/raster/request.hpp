@@ -90,12 +90,13 @@ struct Schedule {
   Schedule(std::int64_t part_count, std::int64_t replicate_count, double effort)
       : parts(part_count),
         replicates(replicate_count),
-        run(std::min(replicate_count, static_cast<std::int64_t>(clamped(1e5 / effort, 1, 4096)))) {}
+        run((std::min)(replicate_count,
+                       static_cast<std::int64_t>(clamped(1e5 / effort, 1, 4096)))) {}
 
   std::int64_t tasks() const { return parts * ((replicates + run - 1) / run); }
   std::int64_t part(std::int64_t task) const { return task % parts; }
   std::int64_t first(std::int64_t task) const { return task / parts * run; }
-  std::int64_t stop(std::int64_t task) const { return std::min(first(task) + run, replicates); }
+  std::int64_t stop(std::int64_t task) const { return (std::min)(first(task) + run, replicates); }
 };
 
 }  // namespace detail

@@ -9,9 +9,11 @@ struct SmallRow {
   SmallRow() = default;
 
   /// `words` are the last coordinates of a row; their seeds are put in `seeds`.
-  SmallRow(const SmallBalls& small, int cut, const Block& replicate,
+  SmallRow(const SmallBalls& small_balls, int cut, const Block& replicate,
            const AlignedVector<std::uint64_t>& words, AlignedVector<std::uint64_t>& seeds)
-      : balls(&small), counts(&small.table(cut)), key(branch(replicate, Branch::small_balls)) {
+      : balls(&small_balls),
+        counts(&small_balls.table(cut)),
+        key(branch(replicate, Branch::small_balls)) {
     seeds.resize(words.size());
     columns = seeds.data();
     vectorised([&] {
@@ -75,7 +77,7 @@ struct SmallRow {
       for (std::size_t k = 0; k <= Most; ++k) thresholds[k] = leading(counts->threshold(k));
       const std::uint64_t seed = key.first;
       for (std::size_t first = 0; first < count; first += block) {
-        const std::size_t size = std::min(block, count - first);
+        const std::size_t size = (std::min)(block, count - first);
         const std::uint64_t* column = columns + first;
         std::int32_t *to = row + first, unsettled = 0;
         alignas(64) std::int32_t heads[block];

@@ -87,7 +87,7 @@ class Tiling final : public Tiles {
       gap_ = lesser(gap_, winding.gap);
       const std::int64_t run = winding.period ? winding.period : axis.count;
       const std::int64_t skipped = winding.period ? axis.first % run : 0;
-      cuts_.push_back({winding.period ? 0 : axis.first, run, skipped, std::min(run, axis.count)});
+      cuts_.push_back({winding.period ? 0 : axis.first, run, skipped, (std::min)(run, axis.count)});
       const bool wraps = skipped + axis.count > run;
       axis.first = cuts_[k].base + (wraps ? 0 : skipped);
       if (wraps) axis.count = run;
@@ -133,9 +133,9 @@ class Tiling final : public Tiles {
       const std::int64_t piece = cut.holding(cut.skipped) + index % cut.count;
       const std::int64_t run_start = piece / cut.per_run * cut.run;
       const std::int64_t within = piece % cut.per_run * cut.size;
-      const std::int64_t from = std::max(run_start + within, cut.skipped);
+      const std::int64_t from = (std::max)(run_start + within, cut.skipped);
       const std::int64_t to =
-          std::min(run_start + std::min(within + cut.size, cut.run), cut.skipped + axis.count);
+          (std::min)(run_start + (std::min)(within + cut.size, cut.run), cut.skipped + axis.count);
       axis.first = cut.base + from - run_start;
       axis.count = to - from;
       tile.set_axis(k, axis);

@@ -76,13 +76,14 @@ struct CubeFaces {
     for (std::size_t face = 0; face < 2 * box.dim; ++face) {
       // On its face a coordinate is the largest in size, and lies between these.
       const std::size_t axis = face / 2;
-      const double near = greater(least, (face % 2 ? -box.high[axis] : box.low[axis]) - reach);
-      const double far = lesser(1, (face % 2 ? -box.low[axis] : box.high[axis]) + reach);
-      if (near > far) continue;
+      const double nearby = greater(least, (face % 2 ? -box.high[axis] : box.low[axis]) - reach);
+      const double distant = lesser(1, (face % 2 ? -box.low[axis] : box.high[axis]) + reach);
+      if (nearby > distant) continue;
       for (std::size_t k = 0; k < axes; ++k) {
         const double low = box.low[k + (k >= axis)] - reach,
                      high = box.high[k + (k >= axis)] + reach;
-        patch.clip(k, 1 + low / (low < 0 ? near : far), 1 + high / (high < 0 ? far : near), 0, 2);
+        patch.clip(k, 1 + low / (low < 0 ? nearby : distant),
+                   1 + high / (high < 0 ? distant : nearby), 0, 2);
       }
       patch.id = static_cast<std::int64_t>(face);
       visit(patch);
@@ -132,7 +133,7 @@ struct PolarZones {
     const double wanted = log2_cell_volume(band.log2_density, log2_cap_box(2, band));
     log2_area = static_cast<int>(clamped(wanted - 3, -1020, 0));
     log2_width = (log2_area - 4) / 2;
-    cap = std::max(0, log2_width - log2_area - 1);
+    cap = (std::max)(0, log2_width - log2_area - 1);
     log2_cell = log2_area + portable_log2(2 * pi);
   }
 

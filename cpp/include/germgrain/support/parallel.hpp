@@ -124,7 +124,7 @@ class Worker {
 /// Runs `body(worker)` on each thread; a body takes tasks until `worker.next` refuses.
 template <class Body>
 void in_parallel(std::int64_t tasks, int threads, const Monitor& monitor, const Body& body) {
-  const int size = static_cast<int>(std::min<std::int64_t>(team_size(threads), tasks));
+  const int size = static_cast<int>((std::min<std::int64_t>)(team_size(threads), tasks));
   if (size == 0) return;
   Team team(tasks, size);
   if (size == 1) {

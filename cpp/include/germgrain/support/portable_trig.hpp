@@ -51,8 +51,8 @@ struct HalfTanh {
 };
 
 GERMGRAIN_INLINE HalfTanh half_tanh(double x) {
-  const double fall = bounded_exp2(lesser(x, 700) * (-1 / ln2)), near = lesser(x, ln2 / 2);
-  const double series = near * exprel_near_zero(-near), inverse = 1 / (1 + fall);
+  const double fall = bounded_exp2(lesser(x, 700) * (-1 / ln2)), nearby = lesser(x, ln2 / 2);
+  const double series = nearby * exprel_near_zero(-nearby), inverse = 1 / (1 + fall);
   return {(x <= ln2 / 2 ? series : 1 - fall) * inverse, 4 * fall * inverse * inverse};
 }
 

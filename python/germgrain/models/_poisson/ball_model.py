@@ -47,6 +47,10 @@ class BallModel(Model):
     def _dtype(self) -> DTypeLike:
         return np.int32
 
+    @property
+    def _has_windows(self) -> bool:
+        return True
+
     def balls(self, sites: Sites | ArrayLike, *, seed: SeedLike = None) -> Balls:
         """The balls behind `sample(sites, seed=seed)`, where they are finitely many.
 

@@ -15,6 +15,7 @@ from germgrain._laws.choice import WeightLaw, radius_law, rescaled_radii
 from germgrain._laws.law import RadiusLaw
 from germgrain._support import checks
 from germgrain._support.checks import Array
+from germgrain._support.values import storable
 from germgrain.models._gaussian.ball_limit import GaussianLimit
 from germgrain.models._gaussian.gaussian_model import GaussianModel
 from germgrain.models._poisson.ball_model import BallModel, checked_intensity
@@ -98,6 +99,7 @@ class StationaryBalls(BallModel, StationaryCounts):
         return GaussianLimit(self)
 
 
+@storable
 @dataclass(frozen=True)
 class RandomBalls(StationaryBalls):
     """The number of Poisson balls that cover a point, or the sum of their weights.

@@ -66,7 +66,7 @@ class GridCounter final : public Counter {
       for (std::int64_t task; worker.next(task);) {
         tiles_->select(schedule.part(task), tile);
         painter.begin();
-        if (process_.small) list_words(tile.axes.back(), grid_.dim() - 1, words);
+        if (process_.small_balls) list_words(tile.axes.back(), grid_.dim() - 1, words);
         for (std::int64_t r = schedule.first(task); r < schedule.stop(task); ++r) {
           if (tile.within < 0) {
             write(tile, canvas, 0, 0, r, {}, out);
@@ -83,9 +83,10 @@ class GridCounter final : public Counter {
               if (wall.radius >= smallest) painter.add(wall);
             });
           }
-          SmallRow small;
-          if (process_.small) small = SmallRow(*process_.small, tile.cut, key, words, columns);
-          write(tile, canvas, 0, 0, r, small, out);
+          SmallRow small_row;
+          if (process_.small_balls)
+            small_row = SmallRow(*process_.small_balls, tile.cut, key, words, columns);
+          write(tile, canvas, 0, 0, r, small_row, out);
         }
       }
     });
@@ -113,7 +114,7 @@ class GridCounter final : public Counter {
           for (int i = 0; i < count; ++i) to[i] = position_word(tile_axis.at(tile_axis.first + i));
         });
     if (process_.space.restricts_points())
-      for (std::uint64_t& word : words) word = process_.small->word(k, from_bits(word));
+      for (std::uint64_t& word : words) word = process_.small_balls->word(k, from_bits(word));
   }
 
   // Rows of a few sites cost more to start than to write, so they are written many at a time.
@@ -124,25 +125,25 @@ class GridCounter final : public Counter {
   }
 
   void write_narrow(const Tile& tile, Canvas& canvas, std::int64_t offset, std::int64_t at,
-                    const SmallRow& small, const Output& out) const {
+                    const SmallRow& small_row, const Output& out) const {
     const std::size_t k = grid_.dim() - 2;
     const std::int64_t width = tile.axes.back().count, rows = tile.axes[k].count;
     AlignedVector<std::uint64_t> words;
     for (std::int64_t done = 0; done < rows; done += Canvas::narrow_rows) {
       Axis part = tile.axes[k];
       part.first += done;
-      part.count = std::min(Canvas::narrow_rows, rows - done);
-      if (small.balls) list_words(part, k, words);
+      part.count = (std::min)(Canvas::narrow_rows, rows - done);
+      if (small_row.balls) list_words(part, k, words);
       canvas.write_narrow_rows(static_cast<std::size_t>(offset + done * (width + 1)),
                                static_cast<std::size_t>(part.count),
-                               static_cast<std::size_t>(width), small, words.data(), out,
+                               static_cast<std::size_t>(width), small_row, words.data(), out,
                                static_cast<std::size_t>((at + done) * width));
     }
   }
 
   // `outer` is the row-major index of the replicate and the axes before k.
   void write(const Tile& tile, Canvas& canvas, std::size_t k, std::int64_t offset,
-             std::int64_t outer, const SmallRow& small, const Output& out) const {
+             std::int64_t outer, const SmallRow& small_row, const Output& out) const {
     const Axis& axis = tile.axes[k];
     const std::int64_t at = outer * grid_.axes()[k].count + tile.position[k];
     if (k + 1 == grid_.dim()) {
@@ -150,15 +151,15 @@ class GridCounter final : public Counter {
                                   ? Canvas::everything
                                   : tile.inside[static_cast<std::size_t>(offset / tile.stride[0])];
       return canvas.write_row(static_cast<std::size_t>(offset),
-                              static_cast<std::size_t>(axis.count), small, out,
+                              static_cast<std::size_t>(axis.count), small_row, out,
                               static_cast<std::size_t>(at), {from, to});
     }
     if (k + 2 == grid_.dim() && axis.count >= 16 && has_narrow_rows(tile))
-      return write_narrow(tile, canvas, offset, at, small, out);
-    SmallRow inner = small;
+      return write_narrow(tile, canvas, offset, at, small_row, out);
+    SmallRow inner = small_row;
     for (std::int64_t i = 0; i < axis.count; ++i) {
-      if (small.balls)
-        inner.key = row_key(small.key, small.balls->word(k, axis.at(axis.first + i)));
+      if (small_row.balls)
+        inner.key = row_key(small_row.key, small_row.balls->word(k, axis.at(axis.first + i)));
       write(tile, canvas, k + 1, offset + i * tile.stride[k], at + i, inner, out);
     }
   }

@@ -15,9 +15,9 @@ class DiscTiling final : public Tiles {
       : disc_(disc), axis_(disc.square().axes()[0]), process_(process), budget_(budget) {
     divide({0, 0, axis_.count, axis_.count});
     for (const Part& part : parts_) {
-      if (process.small && part.within >= 0) process.small->prepare(part.cut);
-      width_ = std::max(width_, part.columns);
-      canvas_size_ = std::max(canvas_size_, part.rows * row_stride(part.columns));
+      if (process.small_balls && part.within >= 0) process.small_balls->prepare(part.cut);
+      width_ = (std::max)(width_, part.columns);
+      canvas_size_ = (std::max)(canvas_size_, part.rows * row_stride(part.columns));
     }
   }
 
@@ -30,16 +30,17 @@ class DiscTiling final : public Tiles {
   }
 
   /// The cut of a site at this Euclidean distance from the origin.
-  static int cut_at(const Space& space, const SmallBalls& small, double length, double spacing) {
+  static int cut_at(const Space& space, const SmallBalls& small_balls, double length,
+                    double spacing) {
     const double site[] = {length, 0};
-    return small.cut(space.separation(site, spacing));
+    return small_balls.cut(space.separation(site, spacing));
   }
 
  private:
   struct Part {
     std::int64_t row, column, rows, columns;
     double nearest = infinity, within = -1;  ///< the range of its sites' lengths
-    int cut = std::numeric_limits<int>::min();
+    int cut = (std::numeric_limits<int>::min)();
   };
 
   void fill(const Part& part, Tile& tile) const {
@@ -67,12 +68,12 @@ class DiscTiling final : public Tiles {
       const double x = axis_.at(part.row + i);
       const double low = axis_.at(part.column + static_cast<std::int64_t>(from));
       const double high = axis_.at(part.column + static_cast<std::int64_t>(to) - 1);
-      const double near = nearest_gap(low, high, 0), far = farthest_gap(low, high, 0);
-      part.nearest = lesser(part.nearest, std::sqrt(x * x + near * near));
-      part.within = greater(part.within, std::sqrt(x * x + far * far));
+      const double nearby = nearest_gap(low, high, 0), distant = farthest_gap(low, high, 0);
+      part.nearest = lesser(part.nearest, std::sqrt(x * x + nearby * nearby));
+      part.within = greater(part.within, std::sqrt(x * x + distant * distant));
     }
-    if (process_.small && part.within >= 0)
-      part.cut = cut_at(process_.space, *process_.small, part.nearest, axis_.spacing);
+    if (process_.small_balls && part.within >= 0)
+      part.cut = cut_at(process_.space, *process_.small_balls, part.nearest, axis_.spacing);
   }
 
   // The cuts decide the values, so under small balls the shape of the disc alone picks the tiles.
@@ -82,7 +83,7 @@ class DiscTiling final : public Tiles {
     if (sites > static_cast<double>(budget_)) return true;
     if (sites == 1 || part.within < 0) return false;
     const bool is_uneven = 1 - part.nearest > 1.6 * (1 - part.within);
-    if (process_.small) return is_uneven;
+    if (process_.small_balls) return is_uneven;
     const double site[] = {part.nearest, 0};
     fill(part, tile_);
     double together = 0, single = 0;

@@ -29,9 +29,9 @@ class FloatPainter {
     for (std::size_t k = 0; k <= last_; ++k) {
       const TileAxis& tile_axis = tile_axes_[k];
       const double ratio = tile_axis.spacing * tile_axes_[last_].inverse;
-      const double far =
+      const double distant =
           (tile_.box().magnitude(k) + std::abs(tile_axis.origin)) * tile_axis.inverse;
-      blur_ += ratio * (far * 0x1p-48 + (k < last_ ? most_passes : 1) * 0x1p-22);
+      blur_ += ratio * (distant * 0x1p-48 + (k < last_ ? most_passes : 1) * 0x1p-22);
       if (ratio < 0x1p-20) blur_ = infinity;
       if (k < last_) axes_[k].scale = static_cast<float>(lesser(ratio * ratio, 0x1p60));
     }
@@ -129,7 +129,7 @@ class FloatPainter {
       rows.count[i] = static_cast<float>(stop - first);
       rows.gap[i] = static_cast<float>(clamped(first - place, -0x1p30, 0x1p30));
       spans_[i] *= rows.count[i];
-      longest = std::max(longest, static_cast<std::int32_t>(rows.count[i]));
+      longest = (std::max)(longest, static_cast<std::int32_t>(rows.count[i]));
     }
     return static_cast<float>(longest);
   }

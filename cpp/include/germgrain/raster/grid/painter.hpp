@@ -51,10 +51,10 @@ class GridPainter final : public Sink {
     double nearest = 0, farthest = 0;
     for (std::size_t k = 0; k <= last_; ++k) {
       centre_[k] = balls.centre(k)[i];
-      const double near = nearest_gap(tile_.low[k], tile_.high[k], centre_[k]);
-      const double far = farthest_gap(tile_.low[k], tile_.high[k], centre_[k]);
-      nearest += near * near;
-      farthest += far * far;
+      const double nearby = nearest_gap(tile_.low[k], tile_.high[k], centre_[k]);
+      const double distant = farthest_gap(tile_.low[k], tile_.high[k], centre_[k]);
+      nearest += nearby * nearby;
+      farthest += distant * distant;
     }
     if (nearest > radius_ * radius_) return;
     if (farthest <= radius_ * radius_ && !canvas_.is_weighted()) return canvas_.add_everywhere();

@@ -101,7 +101,7 @@ class PointCounter final : public Counter {
     void add_walls(std::uint32_t part) {
       const int* cuts = counter_.cuts_.data();
       const double coarsest = process_.smallest_wall(
-          process_.small ? *std::max_element(cuts + node_.begin, cuts + node_.end) : no_cut);
+          process_.small_balls ? *std::max_element(cuts + node_.begin, cuts + node_.end) : no_cut);
       for (std::size_t j = 0; j < keys_.size(); ++j) {
         select(j);
         process_.walls->for_each(keys_[j], wall_, [&](const Wall& wall) {
@@ -117,14 +117,14 @@ class PointCounter final : public Counter {
       for (std::size_t i = node_.begin, at = j * stride_; i < node_.end; ++i, ++at) {
         shared += runs_[at];
         double value = sums_[at] + shared;
-        if (process_.small) {
+        if (process_.small_balls) {
           Block key = small_key;
           const std::size_t last = tree_.dim() - 1;
           for (std::size_t k = 0; k < last; ++k)
             key = row_key(key, position_word(tree_.column(k)[i]));
           const std::uint64_t column = column_seed(small_key, position_word(tree_.column(last)[i]));
-          value +=
-              process_.small->at(key, column, process_.small->table(counter_.cuts_[i]), worker_);
+          value += process_.small_balls->at(
+              key, column, process_.small_balls->table(counter_.cuts_[i]), worker_);
         }
         out.store_one(value, process_.weighted, base + tree_.row(i));
       }
@@ -161,7 +161,7 @@ class PointCounter final : public Counter {
       const PointTree::Node& node = tree_.node(id);
       lowest_cuts_[id] = node.is_leaf()
                              ? *std::min_element(cuts_.data() + node.begin, cuts_.data() + node.end)
-                             : std::min(lowest_cuts_[node.left], lowest_cuts_[node.right]);
+                             : (std::min)(lowest_cuts_[node.left], lowest_cuts_[node.right]);
     }
   }
 

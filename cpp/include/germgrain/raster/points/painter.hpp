@@ -94,10 +94,10 @@ class PointPainter final : public Sink {
         double nearest = 0, farthest = 0;
         for (std::size_t k = 0; k < (Dim ? Dim : balls.dim); ++k) {
           const double low = box.low[k] - balls.anchor[k], high = box.high[k] - balls.anchor[k];
-          const double near = nearest_gap(low, high, balls.centre(k)[i]);
-          const double far = farthest_gap(low, high, balls.centre(k)[i]);
-          nearest += near * near;
-          farthest += far * far;
+          const double nearby = nearest_gap(low, high, balls.centre(k)[i]);
+          const double distant = farthest_gap(low, high, balls.centre(k)[i]);
+          nearest += nearby * nearby;
+          farthest += distant * distant;
         }
         const double limit = balls.radius()[i] * balls.radius()[i];
         const bool covers = takes_runs & (farthest <= limit);
@@ -114,7 +114,7 @@ class PointPainter final : public Sink {
     worker_.spend((to - from) * (group.end - group.begin) / 4);
     vectorised([&] {
       for (std::size_t start = group.begin; start < group.end; start += lanes) {
-        const std::size_t count = std::min(lanes, group.end - start);
+        const std::size_t count = (std::min)(lanes, group.end - start);
         double* sums = sums_ + (start - first_);
         double total[lanes];
         for (std::size_t j = 0; j < lanes; ++j) total[j] = sums[j];

@@ -18,11 +18,11 @@ class RingCounter final : public Counter {
       Belt belt{first, 0, count_, 1, 0};
       std::int64_t longest = 0;
       while (first + belt.rings < grid.ring_count() &&
-             belt.rings * std::min(longest, widest) < budget)
-        longest = std::max(longest, grid.ring(first + belt.rings++).count);
+             belt.rings * (std::min)(longest, widest) < budget)
+        longest = (std::max)(longest, grid.ring(first + belt.rings++).count);
       belt.sectors = (longest + widest - 1) / widest;
       belt.stride = row_stride((longest + belt.sectors - 1) / belt.sectors);
-      canvas_size_ = std::max(canvas_size_, static_cast<std::size_t>(belt.rings * belt.stride));
+      canvas_size_ = (std::max)(canvas_size_, static_cast<std::size_t>(belt.rings * belt.stride));
       count_ += belt.sectors;
       belts_.push_back(belt);
     }
@@ -48,7 +48,7 @@ class RingCounter final : public Counter {
         select(schedule.part(task), tile);
         list_stages(tile, stages);
         painter.begin();
-        const std::int64_t first_word = process_.small ? list_words(tile, words) : 0;
+        const std::int64_t first_word = process_.small_balls ? list_words(tile, words) : 0;
         for (std::int64_t r = schedule.first(task); r < schedule.stop(task); ++r) {
           const Block key = pass.key(r);
           canvas.begin(process_.everywhere(key, worker) - pass.pin(r));
@@ -56,9 +56,10 @@ class RingCounter final : public Counter {
             if (stage.changes_rings) painter.aim(stage.source->level);
             stage.source->draw(stage.box(), key, queue);
           }
-          SmallRow small;
-          if (process_.small) small = SmallRow(*process_.small, cuts_[0], key, words, columns);
-          write(tile, canvas, r, small, first_word, out);
+          SmallRow small_row;
+          if (process_.small_balls)
+            small_row = SmallRow(*process_.small_balls, cuts_[0], key, words, columns);
+          write(tile, canvas, r, small_row, first_word, out);
         }
       }
     });
@@ -98,7 +99,7 @@ class RingCounter final : public Counter {
   // Sources come in rising levels, so once one counts on every ring all later ones do.
   void list_stages(const RingTile& tile, std::vector<Stage>& stages) const {
     int coarsest = no_cut;
-    for (const RingTile::Row& row : tile.rows) coarsest = std::max(coarsest, row.cut);
+    for (const RingTile::Row& row : tile.rows) coarsest = (std::max)(coarsest, row.cut);
     stages.clear();
     Stage stage{};
     for (const auto& source : process_.sources) {
@@ -130,24 +131,24 @@ class RingCounter final : public Counter {
   static std::int64_t list_words(const RingTile& tile, AlignedVector<std::uint64_t>& words) {
     std::int64_t first = tile.rows[0].first, stop = first;
     for (const RingTile::Row& row : tile.rows) {
-      first = std::min(first, row.first);
-      stop = std::max(stop, row.first + row.count);
+      first = (std::min)(first, row.first);
+      stop = (std::max)(stop, row.first + row.count);
     }
     words.resize(static_cast<std::size_t>(stop - first));
     std::iota(words.begin(), words.end(), static_cast<std::uint64_t>(first));
     return first;
   }
 
-  void write(const RingTile& tile, Canvas& canvas, std::int64_t replicate, const SmallRow& small,
-             std::int64_t first_word, const Output& out) const {
+  void write(const RingTile& tile, Canvas& canvas, std::int64_t replicate,
+             const SmallRow& small_row, std::int64_t first_word, const Output& out) const {
     const std::int64_t base = replicate * static_cast<std::int64_t>(grid_.size());
     std::int64_t offset = 0;
-    SmallRow inner = small;
+    SmallRow inner = small_row;
     for (const RingTile::Row& row : tile.rows) {
-      if (small.balls) {
-        inner.counts = &small.balls->table(row.cut);
-        inner.columns = small.columns + (row.first - first_word);
-        inner.key = row_key(row_key(small.key, position_word(row.ring.z)),
+      if (small_row.balls) {
+        inner.counts = &small_row.balls->table(row.cut);
+        inner.columns = small_row.columns + (row.first - first_word);
+        inner.key = row_key(row_key(small_row.key, position_word(row.ring.z)),
                             static_cast<std::uint64_t>(row.ring.count));
       }
       canvas.write_row(static_cast<std::size_t>(offset), static_cast<std::size_t>(row.count), inner,

@@ -141,7 +141,7 @@ class RingPainter final : public Sink {
       offsets_[at + j] = offset + ramp[j] * stride;
       weights_[at + j] = weight;
     }
-    const std::int32_t taken = std::min<std::int32_t>(left_[i], lanes);
+    const std::int32_t taken = (std::min<std::int32_t>)(left_[i], lanes);
     queued_ += static_cast<std::size_t>(taken);
     next_[i] += taken;
     return (left_[i] -= taken) == 0;
