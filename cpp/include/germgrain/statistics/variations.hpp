@@ -29,7 +29,7 @@ class Variations {
     for (const Index& step : steps)
       require(step.size() == dim, "a step must have ", dim, " entries, got ", step.size());
     std::size_t blocks = 1;
-    for (const Index& cuts : edges) blocks *= std::max<std::size_t>(cuts.size(), 1) - 1;
+    for (const Index& cuts : edges) blocks *= (std::max<std::size_t>)(cuts.size(), 1) - 1;
     std::vector<double> result(blocks * steps.size() * 3);
     in_parallel(static_cast<std::int64_t>(blocks), threads, monitor, [&](Worker& worker) {
       Index low(dim), high(dim);
@@ -62,8 +62,8 @@ class Variations {
     std::int64_t jump = 0;
     for (std::size_t k = 0; k < dim; ++k) {
       const std::int64_t span = order * step[k], zero = 0;
-      first[k] = std::max(low[k] - span / 2, std::max(-span, zero));
-      counts[k] = std::min(high[k] - span / 2, shape_[k] - std::max(span, zero)) - first[k];
+      first[k] = (std::max)(low[k] - span / 2, (std::max)(-span, zero));
+      counts[k] = (std::min)(high[k] - span / 2, shape_[k] - (std::max)(span, zero)) - first[k];
       if (counts[k] <= 0) return;
       jump = jump * shape_[k] + step[k];
     }
@@ -73,7 +73,8 @@ class Variations {
       std::int64_t at = 0;
       for (std::size_t k = 0; k < dim; ++k) at = at * shape_[k] + first[k] + index[k];
       for (std::size_t done = 0; done < length; done += chunk) {
-        vectorised([&] { add_run(data_ + at + done, jump, std::min(chunk, length - done), sums); });
+        vectorised(
+            [&] { add_run(data_ + at + done, jump, (std::min)(chunk, length - done), sums); });
         worker.spend(chunk);
       }
     } while (advance(index.data(), counts.data(), dim - 1));
