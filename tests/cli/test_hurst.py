@@ -33,8 +33,11 @@ def run(capsys):
             capsys.readouterr(),
         )
         if status == 0:
-            return json.loads(out)
-        assert (out, err.count("\n") - err.count("germgrain: warning:")) == ("", 1)
+            report = json.loads(out)
+            run.input = report.pop("input")
+            return report
+        remarks = err.count("germgrain: warning:") + err.count("germgrain: note:")
+        assert (out, err.count("\n") - remarks) == ("", 1)
         return err
 
     return run

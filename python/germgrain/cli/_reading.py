@@ -7,9 +7,10 @@ from typing import Any
 import click
 
 from germgrain._io.read.choices import GAPS, MAPS
+from germgrain._io.read.grid.raster import WARNING
 from germgrain._io.read.reader import read
 from germgrain._io.read.result import Reading
-from germgrain.cli._main import _say
+from germgrain.cli._messages import say
 from germgrain.cli._tables import TABLE_OPTIONS, take_dialect
 from germgrain.cli._types import NUMBER, NUMBERS
 
@@ -23,10 +24,25 @@ _FILE_OPTIONS = [
         type=NUMBER,
         multiple=True,
         metavar="VALUE",
-        help="A value that stands for a missing one, such as -9999. May be repeated.",
+        help="A value that stands for a missing one, such as -9999; nan if there is none. May be"
+        " repeated.",
     ),
     click.Option(
-        ["--gaps"], type=click.Choice(GAPS), help="In a table: leave a hole, or join the values."
+        ["--at"],
+        multiple=True,
+        metavar="AXIS=K",
+        help="Fix an axis, such as time=1; time=all keeps it. May be repeated.",
+    ),
+    click.Option(
+        ["--positions"],
+        metavar="COLUMN",
+        help="Of a table: the columns of times or places, such as depth or x,y; none takes the"
+        " rows as they come.  [default: found out]",
+    ),
+    click.Option(
+        ["--gaps"],
+        type=click.Choice(GAPS),
+        help="Where rows or slices are missing: leave a hole, or join the values.",
     ),
     click.Option(
         ["--spacing"],
@@ -42,15 +58,25 @@ BATCH_OPTIONS = [
     click.Option(["--by"], metavar="COLUMN", help="In a long table: a series for each group."),
     click.Option(["--all-columns"], is_flag=True, help="A series for each column."),
 ]
+FORMATS_HELP = (
+    "It reads NumPy files, TIFF, PNG, JPEG, BMP, ESRI grids, NetCDF, HDF5, MATLAB, FITS, .vti,"
+    " Zarr, folders of slices and raw volumes up to 4 GiB unpacked; CSV, TSV and plain text up to"
+    " 128 MiB; Parquet; and .xlsx up to 512 MiB unpacked. A .zarr from `germgrain simulate` may"
+    " have any size."
+)
 
 
 def read_file(file: str, options: dict[str, Any], kind: str | None = "field") -> Reading:
     """Reads with the options above, which it removes from `options`, and prints the notes."""
     names = [str(option.name) for option in (*_FILE_OPTIONS, *BATCH_OPTIONS)]
     given = {name: options.pop(name) for name in names if name in options}
+    if not all("=" in text for text in given["at"]):
+        raise click.UsageError(f"--at must be AXIS=K, such as time=1, got {given['at']}")
+    given["at"] = dict(text.rsplit("=", 1) for text in given["at"])
     reading = read(file, kind=kind, **given, **dataclasses.asdict(take_dialect(options)))
     for note in reading.notes:
-        _say("note", note)
+        if not note.startswith(WARNING):  # `read` has issued those.
+            say("note", note)
     return reading
 
 

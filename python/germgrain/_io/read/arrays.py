@@ -1,34 +1,25 @@
-"""Reads NumPy files and pictures."""
+"""Reads NumPy files."""
 
-import io
 import math
-import warnings
 import zipfile
-from collections.abc import Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
 
-from germgrain._io.read.source import MOST_ARRAY_BYTES, require_size
-from germgrain._support import extras
+from germgrain._io.read import source
+from germgrain._io.read.choices import Choices, choose, used
+from germgrain._io.read.grid.interpret import interpret
+from germgrain._io.read.grid.raster import Raster
+from germgrain._io.read.result import Reading
 from germgrain._support.checks import Array
 
-_COLOURS = ("red", "green", "blue")
+__all__ = ["RECIPE_MARK", "choose", "one_column", "read_npy", "read_numpy", "read_numpy_file"]
+
+RECIPE_MARK = b"\ngermgrain "
+"""What stands between the array and the recipe, in a .npy from `save`."""
 
 
-def choose(names: Sequence[str], wanted: str | None, what: str, option: str = "--column") -> int:
-    """The only one, or the one named in any letter case."""
-    if wanted is None and len(names) == 1:
-        return 0
-    for fold in (str, str.casefold) if wanted is not None else ():
-        found = [i for i, name in enumerate(names) if fold(name) == fold(str(wanted))]
-        if len(found) == 1:
-            return found[0]
-    problem = f"it has several {what}s" if wanted is None else f"it has no {what} {wanted!r}"
-    raise ValueError(f"{problem}; choose with {option} among {', '.join(map(repr, names[:30]))}")
-
-
-def read_npy(stream: Any, most_bytes: float = MOST_ARRAY_BYTES) -> Array:
+def read_npy(stream: Any, most_bytes: float | None = None) -> Array:
     version = np.lib.format.read_magic(stream)
     reader = (
         np.lib.format.read_array_header_1_0
@@ -38,95 +29,53 @@ def read_npy(stream: Any, most_bytes: float = MOST_ARRAY_BYTES) -> Array:
     shape, _, dtype = reader(stream)
     if dtype.hasobject:
         raise ValueError("it holds pickled objects, which are never loaded; save plain numbers")
-    require_size(math.prod(shape) * dtype.itemsize, most_bytes, "an array")
+    if most_bytes is None:
+        source.require_array(shape, dtype)
+    else:
+        source.require_size(math.prod(shape) * dtype.itemsize, most_bytes, "an array")
     stream.seek(0)
     return np.lib.format.read_array(stream, allow_pickle=False)
 
 
-def read_numpy(stream: BinaryIO, is_archive: bool, column: str | None) -> Array:
+def one_column(raster: Raster, choices: Choices) -> Raster:
+    """For a plain array: the column of a table of series, or the row of a stack of sky maps."""
+    data, is_sky = raster.data, choices.map == "healpix"
+    is_table = data.ndim == 2 and raster.recipe is None and (is_sky or choices.kind != "field")
+    if is_table and (choices.column or choices.all_columns or (is_sky and min(data.shape) > 1)):
+        rows = data if is_sky and len(data) < data.shape[1] else data.T
+        names, what = [str(k + 1) for k in range(len(rows))], "map" if is_sky else "column"
+        chosen = choose(names, choices.column, what)
+        return Raster(rows[chosen].copy(), notes=[*raster.notes, used(names, chosen, what)])
+    if choices.column not in (None, "1"):
+        raise ValueError(f"it is one plain array, so --column {choices.column!r} does not apply")
+    return raster
+
+
+def _stored_array(stream: BinaryIO, is_archive: bool, column: str | None) -> tuple[Raster, bool]:
+    """The array, and whether it had a name for `column` to choose."""
+    notes = []
     if is_archive:
         with zipfile.ZipFile(stream) as archive:
             names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
-            with archive.open(names[choose(names, column, "array")] + ".npy") as member:
-                array, column = read_npy(member), None
+            chosen, column = choose(names, column, "array"), None
+            with archive.open(names[chosen] + ".npy") as member:
+                array = read_npy(member)
+        notes.append(used(names, chosen, "array"))
     else:
         array = read_npy(stream)
-    if array.dtype.names:
-        return array[array.dtype.names[choose(array.dtype.names, column, "column")]]
-    _require_no_column(column)
-    return array
+        if stream.read(len(RECIPE_MARK)) == RECIPE_MARK:
+            return Raster(array, recipe=stream.read()), False
+    if fields := array.dtype.names:
+        chosen = choose(fields, column, "column")
+        return Raster(array[fields[chosen]], notes=[*notes, used(fields, chosen, "column")]), True
+    return Raster(array, notes=notes), is_archive
 
 
-def _require_no_column(column: str | None) -> None:
-    if column is not None:
-        raise ValueError(f"it is one plain array, so --column {column!r} does not apply")
+def read_numpy(stream: BinaryIO, is_archive: bool, column: str | None) -> Array:
+    """The bare array."""
+    return _stored_array(stream, is_archive, column)[0].data
 
 
-def _one_channel(pixels: Array, column: str | None) -> Array:
-    """From grey or colour on the last axis, with or without alpha. Clear pixels are masked."""
-    has_alpha = pixels.shape[-1] in (2, 4)
-    colours = pixels[..., : pixels.shape[-1] - has_alpha]
-    if column is None and (colours == colours[..., :1]).all():
-        chosen = 0
-    else:
-        count = colours.shape[-1]
-        chosen = choose(
-            _COLOURS if count == 3 else [str(k + 1) for k in range(count)], column, "channel"
-        )
-    return np.ma.MaskedArray(colours[..., chosen], pixels[..., -1] == 0 if has_alpha else False)
-
-
-def read_picture(stream: BinaryIO, column: str | None) -> Array:
-    """With Pillow. Frames are stacked on a first axis."""
-    from PIL import Image, ImageSequence
-
-    head = stream.read(26)
-    if head.startswith(b"\x89PNG") and head[24:25] == b"\x10" and head[25:] != b"\0":
-        raise ValueError(
-            "it is a 16-bit PNG with colour or alpha; save it as 16-bit grey, or as TIFF"
-        )
-    stream.seek(0)
-    frames = []
-    with (
-        warnings.catch_warnings(action="ignore", category=Image.DecompressionBombWarning),
-        Image.open(stream) as image,
-    ):
-        require_size(
-            4 * math.prod(image.size) * getattr(image, "n_frames", 1), MOST_ARRAY_BYTES, "a picture"
-        )
-        clear = image.info.get("transparency")
-        for frame in ImageSequence.Iterator(image):
-            frames.append(np.asarray(frame.convert("RGBA") if frame.mode in ("P", "PA") else frame))
-    pixels = np.stack(frames) if len(frames) > 1 else frames[0]
-    if frames[0].ndim == 3:
-        return _one_channel(pixels, column)
-    _require_no_column(column)
-    return pixels if clear is None else np.ma.MaskedArray(pixels, pixels == clear)
-
-
-def read_tiff(stream: BinaryIO, column: str | None) -> Array:
-    tifffile = extras.require("tifffile", "io")
-    with tifffile.TiffFile(stream, name="input") as file:
-        page, series = file.pages.first, file.series
-        if len({each.shape for each in series}) != 1:
-            raise ValueError(f"its pages differ in shape: {[each.shape for each in series[:5]]}")
-        require_size(sum(each.nbytes for each in series), MOST_ARRAY_BYTES, "a picture")
-        is_palette = page.photometric == tifffile.PHOTOMETRIC.PALETTE and not file.is_imagej
-        if is_palette or page.compression not in tifffile.TIFF.DECOMPRESSORS:
-            if page.samplesperpixel > 1 and page.bitspersample > 8:
-                raise ValueError(
-                    f"its {page.compression.name} compression needs imagecodecs installed"
-                )
-            stream.seek(0)
-            return read_picture(io.BytesIO(stream.read()), column)
-        pixels = (
-            np.stack([each.asarray() for each in series])
-            if len(series) > 1
-            else series[0].asarray()
-        )
-        axes, missing = series[0].axes, page.tags.valueof("GDAL_NODATA")
-    if "S" in axes:
-        pixels = _one_channel(np.moveaxis(pixels, axes.index("S") - len(axes), -1), column)
-    else:
-        _require_no_column(column)
-    return pixels if missing is None else np.ma.masked_where(pixels == float(missing), pixels)
+def read_numpy_file(stream: BinaryIO, is_archive: bool, choices: Choices) -> Reading:
+    raster, is_named = _stored_array(stream, is_archive, choices.column)
+    return interpret(raster if is_named else one_column(raster, choices), choices)

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from germgrain._support import checks
 from germgrain._support.checks import Array
+from germgrain._support.display import html_table
 from germgrain.sites import Sites
 from germgrain.spaces import Space
 
@@ -17,8 +19,8 @@ class Reading:
     Attributes
     ----------
     data
-        An array in the file's own type. If values are missing it is a masked array. From a Zarr
-        store it is lazy, and `data[...]` reads it.
+        An array in the file's own type. If values are missing it is a masked array. A Zarr store
+        from `save` of over 256 MiB stays on disk, and `data[...]` reads it.
     spacing
         The step along each axis of `data`, in the file's unit; or 1.0 if the file gives none.
     sites
@@ -34,8 +36,10 @@ class Reading:
     Examples
     --------
     >>> import germgrain as gg
-    >>> gg.Reading([1, 2, 3], spacing=(0.5,)).spacing
-    (0.5,)
+    >>> model = gg.RandomBalls(gg.Sphere(2), radii=0.3, intensity=2)
+    >>> _ = gg.save("sky.npy", model, gg.HealpixGrid(4), seed=7)
+    >>> gg.read("sky.npy").sites
+    HealpixGrid(nside=4)
     """
 
     data: Array
@@ -50,6 +54,12 @@ class Reading:
         """The name of each row of a batch; empty otherwise."""
         return tuple(self.parts)
 
+    def _repr_html_(self) -> str:
+        rows = [("shape", self.data.shape), ("type", self.data.dtype), ("spacing", self.spacing)]
+        rows += [] if self.sites is None else [("sites", checks.shown(self.sites))]
+        rows += [("labels", checks.shown(self.labels))] if self.parts else []
+        return html_table("Reading", (), rows, self.notes)
+
 
 def noted(reading: Reading, *notes: str) -> Reading:
     """The same, with these notes put first."""
@@ -57,7 +67,15 @@ def noted(reading: Reading, *notes: str) -> Reading:
 
 
 def batch(parts: Mapping[str, Reading], notes: Iterable[str] = ()) -> Reading:
-    """Several series as one reading."""
+    """Several series, or fields of one shape, as one reading."""
+    shapes = {part.data.shape for part in parts.values()}
+    if any(len(shape) > 1 for shape in shapes):
+        if len(shapes) > 1:
+            raise ValueError(
+                f"its arrays differ in shape, {sorted(shapes)[:5]}; choose with --column"
+            )
+        fields = np.ma.stack([part.data for part in parts.values()])
+        return Reading(fields, notes=tuple(notes), parts=dict(parts))
     rows = np.full((len(parts), max(len(part.data) for part in parts.values())), np.nan)
     for row, part in zip(rows, parts.values(), strict=True):
         row[: len(part.data)] = np.ma.filled(part.data.astype(float), np.nan)

@@ -1,43 +1,58 @@
 """`germgrain hurst`."""
 
-import math
+import warnings
+from pathlib import Path
 from typing import Any
 
 import click
 
-from germgrain._io.read.series import GAPS, read_values
-from germgrain.cli._tables import TABLE_OPTIONS, take_dialect
+from germgrain._io.read.result import Reading
+from germgrain._support import checks
+from germgrain.cli._figures import FORCE_OPTION, PLOT_OPTION, prepare_plot, save_plot
+from germgrain.cli._reading import BATCH_OPTIONS, FORMATS_HELP, READ_OPTIONS, read_file, with_input
 from germgrain.cli._types import INTEGERS
-from germgrain.hurst import estimate
+from germgrain.hurst import Estimate, HurstWarning, estimate
+from germgrain.hurst._batch import attempt, by_label
 from germgrain.hurst._data import KINDS
 from germgrain.hurst._estimate import METHODS
-from germgrain.sites import HealpixGrid, LatLonGrid, Sites
+from germgrain.sites import Grid
 
 
-def _map_sites(layout: str, shape: tuple[int, ...]) -> Sites:
-    if layout == "healpix" and len(shape) == 1 and 12 * math.isqrt(shape[0] // 12) ** 2 == shape[0]:
-        return HealpixGrid(math.isqrt(shape[0] // 12))
-    if layout == "latlon" and len(shape) == 2:
-        return LatLonGrid(*shape)
-    wanted = "12 nside^2 values" if layout == "healpix" else "latitudes by longitudes"
-    raise ValueError(f"--map {layout} needs {wanted}, got the shape {shape}")
+def _estimate(reading: Reading, **options: Any) -> Estimate:
+    sites, spacing, shape = reading.sites, reading.spacing, reading.data.shape
+    if sites is None and isinstance(spacing, tuple):
+        axis = options["axis"]
+        along = -1 if axis is None else checks.integer("axis", axis, -len(shape), len(shape) - 1)
+        is_field = options["kind"] == "field"
+        sites = Grid(shape, spacing) if is_field else Grid(shape[along], spacing[along])
+    return estimate(reading.data, sites=sites, space=reading.space, **options)
+
+
+def _estimate_each(reading: Reading, name: str | None, options: dict[str, Any]) -> Estimate:
+    # The batch repeats each warning, with the names of the series.
+    with warnings.catch_warnings(action="ignore", category=HurstWarning):
+        outcomes = [(k, attempt(_estimate, part, **options)) for k, part in reading.parts.items()]
+    result = by_label(outcomes, name)
+    for text in result.warnings:
+        warnings.warn(text, HurstWarning, stacklevel=1)
+    return result
 
 
 def _run(
-    *,
-    file: str,
-    column: str | None,
-    gaps: str | None,
-    layout: str | None,
-    level: float,
-    as_json: bool,
-    **options: Any,
+    *, file: str, level: float, as_json: bool, plot: Path | None, force: bool, **options: Any
 ) -> None:
-    values = read_values(file, options["kind"], column, gaps, take_dialect(options))
+    prepare_plot(plot, force)
+    by = options["by"]
+    reading = read_file(file, options, options["kind"])
     if options["direction"] is not None and len(options["direction"]) == 1:
         options["direction"] = options["direction"][0]
-    result = estimate(values, sites=_map_sites(layout, values.shape) if layout else None, **options)
-    click.echo(result.to_json(level) if as_json else result.summary(level))
+    result = (
+        _estimate_each(reading, by, options) if reading.parts else _estimate(reading, **options)
+    )
+    report = with_input(result.to_json(level), reading) if as_json else result.summary(level)
+    if plot is not None:
+        save_plot(plot, result.plot(), force)
+    click.echo(report)
 
 
 command = click.Command(
@@ -53,9 +68,6 @@ command = click.Command(
             " image or a volume.",
         ),
         click.Option(
-            ["--column"], help="A name, or a number from 1; also an .npz array or a colour."
-        ),
-        click.Option(
             ["--method"], type=click.Choice(list(METHODS)), default="auto", show_default=True
         ),
         click.Option(["--order"], type=int, help="Of the differences."),
@@ -65,27 +77,20 @@ command = click.Command(
         ),
         click.Option(["--bandwidth"], type=int, help="For local-whittle."),
         click.Option(
-            ["--map", "layout"],
-            type=click.Choice(["healpix", "latlon"]),
-            help="The field is a map of the sphere.",
+            ["--axis"], type=int, help="Of an array of series: theirs, from 0.  [default: the last]"
         ),
-        click.Option(
-            ["--gaps"],
-            type=click.Choice(GAPS),
-            help="In a table: leave a hole, or join the values.",
-        ),
-        *TABLE_OPTIONS,
+        *READ_OPTIONS,
+        *BATCH_OPTIONS,
         click.Option(
             ["--level"], type=float, default=0.95, show_default=True, help="Of the interval."
         ),
         click.Option(["--threads"], type=int, help="[default: all]"),
         click.Option(["--json", "as_json"], is_flag=True, help="Report as one JSON document."),
+        PLOT_OPTION,
+        FORCE_OPTION,
     ],
     short_help="Estimate the Hurst exponent of a file.",
-    help="Estimate the Hurst exponent of FILE, or of standard input."
-    "\n\nIt reads .npy, .npz, TIFF and"
-    " PNG up to 4 GiB unpacked, CSV, TSV and plain text up to 128 MiB, and .xlsx up to 512 MiB"
-    " unpacked. A .zarr from `germgrain simulate` may have any size.",
+    help=f"Estimate the Hurst exponent of FILE, or of standard input.\n\n{FORMATS_HELP}",
     epilog="\b\nExamples:\n  germgrain hurst river.csv --kind noise --column flow"
     "\n  germgrain hurst surface.tif --kind field --json",
 )

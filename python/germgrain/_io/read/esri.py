@@ -1,0 +1,79 @@
+"""Reads ESRI ASCII grids."""
+
+import io
+import re
+from typing import BinaryIO
+
+import numpy as np
+
+from germgrain._io.read.arrays import one_column
+from germgrain._io.read.choices import Choices
+from germgrain._io.read.grid.interpret import interpret
+from germgrain._io.read.grid.raster import WARNING, Axis, Raster
+from germgrain._io.read.result import Reading
+from germgrain._io.read.source import path_of, require_array, size_of
+from germgrain._support.checks import Array
+
+_ENTRY = re.compile(
+    rb"\s*(n(?:cols|rows)|[xy]ll(?:corner|cent(?:er|re))|cellsize|d[xy]|nodata(?:_value)?)"
+    rb"[ \t]+(\S+)",
+    re.I,
+)
+
+
+def _numbers(text: bytes, shape: tuple[int, int], has_commas: bool) -> Array:
+    text = text.rstrip(b"\x1a \t\r\n")
+    # The format has no delimiter but blanks, so a comma is a decimal mark.
+    text = text.replace(b",", b".") if has_commas else text
+    if not text:
+        raise ValueError("it has a header but no values")
+    try:
+        values = np.loadtxt(io.BytesIO(text), comments=None)
+    except ValueError:
+        # Rows may be wrapped anywhere.
+        values = np.array(text.split(), float)
+    if values.size != shape[0] * shape[1]:
+        raise ValueError(f"it must have {shape[0]} x {shape[1]} values, got {values.size}")
+    return values.reshape(shape)
+
+
+def _is_in_degrees(stream: BinaryIO) -> bool | None:
+    """What the .prj file beside it says, if there is one."""
+    path = path_of(stream)
+    for beside in (path.with_suffix(suffix) for suffix in (".prj", ".PRJ")) if path else ():
+        if beside.is_file():
+            with beside.open("rb") as file:
+                return bool(re.match(rb"\W*(GEOGC|Projection\s+GEOGRAPHIC)", file.read(99), re.I))
+    return None
+
+
+def read_esri(stream: BinaryIO, choices: Choices) -> Reading:
+    require_array([size_of(stream)], np.uint8, "an ESRI grid")
+    head = stream.read(4096)
+    header, end = {}, 3 * head.startswith(b"\xef\xbb\xbf")
+    while entry := _ENTRY.match(head, end):
+        header[entry[1].decode().lower()], end = float(entry[2].replace(b",", b".")), entry.end()
+    shape = int(header["nrows"]), int(header["ncols"])
+    require_array(shape, float)
+    stream.seek(end)
+    text = stream.read()
+    raster = Raster(_numbers(text, shape, b"," in text))
+    raster.codes = [x for key, x in header.items() if key.startswith("nodata")]
+    dy, dx = (header.get(key, header.get("cellsize")) for key in ("dy", "dx"))
+    raster.axes = [Axis("y", step=dy), Axis("x", step=dx)]
+    if dy and dx:
+        west, south = (
+            sum(x + step / 2 * ("corner" in key) for key, x in header.items() if key[:3] == name)
+            for name, step in (("xll", dx), ("yll", dy))
+        )
+        lat, is_in_degrees = south + dy * np.arange(shape[0])[::-1], _is_in_degrees(stream)
+        may_be_degrees = dy < 0.5 and 10 < np.abs(lat).min() <= np.abs(lat).max() <= 90
+        if is_in_degrees:
+            lon = west + dx * np.arange(shape[1])
+            raster.axes = [Axis("lat", "lat", places=lat), Axis("lon", "lon", places=lon)]
+        elif is_in_degrees is None and may_be_degrees and choices.spacing is None:
+            raster.notes.append(
+                f"{WARNING}it has no .prj file; if its cells are in degrees, give their true"
+                f" shape with --spacing 1,{np.cos(np.radians(lat.mean())) * dx / dy:.4f}"
+            )
+    return interpret(one_column(raster, choices), choices)

@@ -1,0 +1,1 @@
+"""From the array that a format describes to values with their places."""

@@ -1,0 +1,185 @@
+"""Reads TIFF: plain, GeoTIFF, ImageJ and OME."""
+
+import logging
+import re
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from germgrain._io.read.grid.interpret import entry
+from germgrain._io.read.grid.raster import Axis, Raster
+from germgrain._io.read.pictures import tiff_tags
+from germgrain._io.read.pictures.picture import COLOURS, LOSSY, Picture, from_palette, turn_upright
+from germgrain._io.read.source import path_of, require_array, size_of
+from germgrain._support import extras
+from germgrain._support.checks import Array
+
+_WHITE_IS_ZERO, _RGB, _PALETTE, _MASK, _YCBCR = 0, 2, 3, 4, 6
+_ALPHAS = (1, 2)
+_JPEGS = (6, 7, 33007, 34892)
+_MAYBE_LOSSY = (33003, 33004, 33005, 34712, 34887, 34927, 34934, 50001, 50002, 52546)
+_DAMAGE = re.compile(
+    "corrupt|invalid (page |value )?offset|zeroed|failed to re|are missing|missing data",
+    re.I,
+)
+
+
+@contextmanager
+def _stopping_at_damage() -> Iterator[None]:
+    """tifffile only logs that pages are lost, and then returns the rest."""
+    thread, problems = threading.get_ident(), []
+
+    def collect(record: logging.LogRecord) -> bool:
+        if record.thread == thread and _DAMAGE.search(text := record.getMessage()):
+            problems.append(re.sub("<tifffile[^>]*> ", "", text))
+        return record.thread != thread
+
+    logger = logging.getLogger("tifffile")
+    logger.addFilter(collect)
+    try:
+        yield
+    except Exception as error:
+        if "imagecodecs" in str(error):
+            extras.require("imagecodecs", "io")
+        if not problems:
+            raise
+    finally:
+        logger.removeFilter(collect)
+    if problems:
+        raise ValueError(f"it is damaged or incomplete: {problems[0]}")
+
+
+def _is_mask(page: Any) -> bool:
+    return bool(page.is_mask or page.photometric == _MASK)
+
+
+def _chosen_series(file: Any, image: str | None, notes: list[str]) -> tuple[list[Any], int]:
+    """The series to stack, without masks and overviews, and the number of the first."""
+    images = [each for each in file.series if not _is_mask(each.keyframe)]
+    full = [each for each in images if not each.keyframe.is_reduced] or images
+    if not full:
+        raise ValueError("it has no picture")
+    if len(full) < len(images) or any(len(each.levels) > 1 for each in full):
+        notes.append("used the full resolution, and left out its overviews")
+    are_alike = len({(each.shape, each.dtype) for each in full}) == 1
+    if image not in (None, "all"):
+        chosen = entry("image", str(image), len(full))
+        assert isinstance(chosen, int)
+        notes.append(f"used image {image} of {len(full)}")
+        return [full[chosen]], chosen
+    are_slices = len(full[0].pages) == 1 and not file.is_ome
+    if len(full) > 1 and not (are_alike and (are_slices or image == "all")):
+        raise ValueError(
+            f"it has {len(full)} separate images, of the shapes {[x.shape for x in full[:5]]};"
+            " choose one with --at image=1"
+        )
+    return full, 0
+
+
+def _require_whole(series: Any, size: int) -> None:
+    """Some codecs would make up the rest of a strip that is cut short."""
+    page = series.pages[-1] if series.dataoffset is None else None
+    end = (series.dataoffset or 0) + series.nbytes
+    if page is not None:
+        end = max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=False)), default=0)
+    if (page is not None or series.dataoffset) and end > size and not series.is_multifile:
+        raise ValueError(f"it is damaged: the TIFF is cut short, at {size} of {end} bytes")
+
+
+def _internal_mask(file: Any, shape: tuple[int, ...]) -> Array | None:
+    if len(shape) > 2:
+        masks = [x for x in file.series if _is_mask(x.keyframe) and x.shape == shape]
+    else:
+        pages = (page.aspage() for page in file.pages[1:32])
+        masks = [page for page in pages if _is_mask(page) and page.shape == shape]
+    return np.logical_not(masks[0].asarray()) if masks else None
+
+
+def _split(file: Any, page: Any, pixels: Array, letters: str, about: Raster) -> Picture:
+    """Takes the samples of a pixel, and the channels of a hyperstack, off the array."""
+    leading = [k for letter in "CS" for k, found in enumerate(letters) if found == letter]
+    pixels = np.moveaxis(pixels, leading, range(len(leading)))
+    planes = [pixels[at] for at in np.ndindex(pixels.shape[: len(leading)])]
+    alpha = {}
+    if "S" in letters and "C" not in letters:
+        first = len(planes) - len(page.extrasamples)
+        places = [first + k for k, kind in enumerate(page.extrasamples) if kind in _ALPHAS]
+        alpha = {"alpha": planes.pop(places[0])} if places else {}
+    if page.photometric == _PALETTE and len(planes) == 1:
+        # In these the palette only colours the values for display.
+        if not (file.is_imagej or file.is_geotiff or file.is_ome or about.codes):
+            table = page.colormap.T
+            table = (table >> 8 if table.max() > 255 else table).astype(np.uint8)
+            indices = planes[0].astype(np.uint8) if planes[0].dtype == bool else planes[0]
+            picture = from_palette(indices, table, about)
+            picture.extras |= alpha
+            return picture
+        about.notes.append("used the stored values, not the colours of its palette")
+    names = tiff_tags.channel_names(file, page, len(planes))
+    is_rgb = page.photometric == _RGB or (page.photometric == _YCBCR and page.compression in _JPEGS)
+    if is_rgb and "C" not in letters and len(planes) >= 3:
+        names[:3] = COLOURS
+    scales, offsets = (tiff_tags.band_items(page, role) for role in ("scale", "offset"))
+    unpacking = {
+        name: (float(scales.get(k, 1)), float(offsets.get(k, 0)))
+        for k, name in enumerate(names)
+        if scales or offsets
+    }
+    return Picture(dict(zip(names, planes, strict=True)), about, alpha, unpacking)
+
+
+def _axes(letters: str, known: dict[str, Axis], notes: list[str]) -> list[Axis]:
+    leading = [letter for letter in letters if letter not in "CSYX"]
+    if leading == ["T"]:
+        notes.append("took its frames in time as slices; --at time=1 reads one")
+        axes = [Axis("time")]
+    elif len(leading) == 1:
+        axes = [known.get("Z", Axis("z"))]
+    else:
+        named = {"T": Axis("time", "time"), "Z": known.get("Z", Axis("z"))}
+        axes = [named.get(letter, Axis(f"axis{k}")) for k, letter in enumerate(leading)]
+    return axes + [known.get(letter, Axis(letter.lower())) for letter in letters if letter in "YX"]
+
+
+def _decoded(file: Any, size: int, image: str | None) -> Picture:
+    about = Raster(None)
+    series, number = _chosen_series(file, image, about.notes)
+    page, letters = series[0].keyframe, series[0].axes
+    require_array((len(series), *series[0].shape), series[0].dtype, "a picture")
+    _require_whole(series[-1], size)
+    if len(series) > 1:
+        pixels, letters = np.empty((len(series), *series[0].shape), series[0].dtype), "Q" + letters
+        for k, each in enumerate(series):
+            pixels[k] = each.asarray()
+    else:
+        pixels = series[0].asarray()
+    if page.compression in _JPEGS:
+        about.notes.append(LOSSY)
+    elif page.compression in _MAYBE_LOSSY:
+        about.notes.append(f"its {page.compression.name} compression may have been lossy")
+    if page.photometric == _WHITE_IS_ZERO:
+        about.notes.append("used the stored values, of which 0 is shown as white")
+    if (code := page.tags.valueof("GDAL_NODATA")) is not None and str(code).strip():
+        about.codes.append(float(str(code).replace(",", ".")))
+    if file.is_shaped:
+        about.recipe = (file.shaped_metadata or [{}])[0].get("germgrain")
+    known = tiff_tags.known_axes(file, page, number, about.notes)
+    about.axes = _axes(letters, known, about.notes)
+    picture = _split(file, page, pixels, letters, about)
+    picture.depth = known.get("Z", picture.depth)
+    about.hidden = _internal_mask(file, next(iter(picture.channels.values())).shape)
+    if about.axes[-1].role != "lon" and len(about.axes) > 1:
+        turn_upright(picture, int(page.tags.valueof("Orientation", 1)))
+    return picture
+
+
+def read_tiff(stream: BinaryIO, image: str | None = None, is_slice: bool = False) -> Picture:
+    tifffile, size = extras.require("tifffile", "io"), size_of(stream)
+    options: dict[str, Any] = {} if path_of(stream) else {"name": "input"}
+    if is_slice:  # Else each slice of an OME set would bring in all the others.
+        options["is_ome"] = False
+    with _stopping_at_damage(), tifffile.TiffFile(stream, **options) as file:
+        return _decoded(file, size, image)
