@@ -1,19 +1,23 @@
 """How many threads to use, and how to run array work, which releases the GIL, on them."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from germgrain import _core
-from germgrain._support import checks
+from germgrain._support import checks, machine
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+machine.unpin_thread()
+
 
 def thread_count(threads: Any) -> int:
     if threads is None:
-        return _core.default_threads()
+        usual = _core.default_threads()
+        return usual if "OMP_NUM_THREADS" in os.environ else int(min(usual, machine.most_threads()))
     return checks.integer("threads", threads, 1, 1024)
 
 
