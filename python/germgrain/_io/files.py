@@ -10,20 +10,17 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from germgrain._chunked import store
 from germgrain._chunked.lazy import LazySample, checked_size, has_windows
-from germgrain._io.read.source import format_of, reading
+from germgrain._io.read.source import reading
 from germgrain._io.recipe import Recipe, Stored, checked_recipe, make_recipe, recipe_sites
-from germgrain._io.write import csv, npy, png, tiff
-from germgrain._support import budget, checks, extras
-from germgrain._support.atomic import atomic_file, require_writable
+from germgrain._io.write import formats, npy, raw
+from germgrain._support import budget, checks
+from germgrain._support.atomic import atomic_file
 from germgrain._support.seeds import SeedLike, seed_number
 from germgrain.models import Model
 from germgrain.models._poisson.ball_model import BallModel
 from germgrain.models._request import Request
 from germgrain.sites import Grid, Sites
 from germgrain.sites._sites import as_sites
-
-_WRITERS = {".npy": npy, ".png": png, ".tif": tiff, ".tiff": tiff, ".csv": csv}
-_READERS = {"npy": npy, "png": png, "tiff": tiff, "text": csv}
 
 
 def save(
@@ -41,24 +38,41 @@ def save(
     threads: int | None = None,
     progress: bool = False,
 ) -> Stored:
-    """Samples the model into a file, which also records the model, the sites and the seed.
-
-    The other arguments are those of `Model.sample`.
+    """Sample a model into a file, which also records the model, the sites and the seed.
 
     Parameters
     ----------
-    path
-        Ends in .npy, .tif, .png (2-D), .csv (1-D) or .zarr. A file appears whole or not at all.
-        A ball model on a `Grid` goes to Zarr chunk by chunk. If that is interrupted the store is
-        marked incomplete, and the same call finishes it, taking its seed if none is given.
-    balls
+    path : str or path
+        Ends in .npy, .tif, .png (2-D), .csv (1-D), .nc, .fits (HEALPix), .vti (flat grids), .raw
+        or .zarr. A file appears whole or not at all. A ball or grain model goes to Zarr chunk by
+        chunk. If that is interrupted the store is marked incomplete, and the same call finishes
+        it, taking its seed if none is given.
+    model : Model
+        What to sample.
+    sites : Sites or array_like
+        Where to sample it.
+    seed, size, dtype, threads, progress : optional
+        As in `Model.sample`. Without a seed a fresh one is drawn, and stored.
+    balls : bool, optional
         Write the list of the balls, to .csv, in place of the field.
-    force
+    force : bool, optional
         Replace what is there.
-    chunks
+    chunks : int or tuple of int, optional
         For Zarr: the sites in a chunk, on each axis of the grid. By default about 4 million in all.
-    scheduler
+    scheduler : str or distributed.Client, optional
         For Zarr: the address of a Dask cluster, or its client. Its workers must see `path`.
+
+    Returns
+    -------
+    Stored
+        The data and their recipe, as `load` would give them.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.RandomBalls(gg.Euclidean(2), radii=3, intensity=0.02)
+    >>> gg.save("discs.npy", model, gg.Grid((64, 64)), seed=7).seed
+    7
     """
     if not isinstance(model, Model):
         raise TypeError(f"model must be a germgrain model, got {checks.shown(model)}")
@@ -73,7 +87,7 @@ def save(
         isinstance(model, BallModel) and path.suffix.lower() == ".csv" and size is None
     ):
         raise ValueError("a list of balls needs a ball model, a .csv output and no size")
-    require_savable(path, (1,) if balls else where.shape, size, force)
+    require_savable(path, Grid(1) if balls else where, size, force)
     if is_store and seed is None and not force:
         seed = store.unfinished_seed(path)
     number, content = seed_number(seed), "balls" if balls else "field"
@@ -96,48 +110,58 @@ def save(
     )
 
 
-def require_savable(path: Path, shape: tuple[int, ...], size: int | None, force: bool) -> None:
+def require_savable(path: Path, sites: Any, size: int | None, force: bool) -> None:
     """Finds before a long computation what would stop its result from being saved."""
-    suffix, whole = path.suffix.lower(), shape if size is None else (size, *shape)
-    if suffix == ".zarr":
+    if path.suffix.lower() == ".zarr":
         return store.require_usable(path, force)
-    if suffix not in _WRITERS:
-        raise ValueError(
-            f"the output must end in {', '.join(_WRITERS)} or .zarr, got {str(path)!r}"
-        )
-    needs = {
-        png: ("one 2-D field", len(whole) == 2),
-        csv: ("series", len(shape) == 1),
-        tiff: ("arrays", len(whole) > 0),
-    }
-    wanted, fits = needs.get(_WRITERS[suffix], ("", True))
-    if wanted and (not fits or 0 in whole):
-        raise ValueError(f"a {suffix} holds {wanted}, not empty, got the shape {whole}; use .npy")
-    if _WRITERS[suffix] is tiff:
-        extras.require("tifffile", "io")
-    return require_writable(path, force)
+    return formats.require_holds(
+        path, Grid(sites) if isinstance(sites, tuple) else sites, size, force
+    )
 
 
 def write(path: Path, data: Any, recipe: Recipe, force: bool, plan: store.Plan) -> Stored:
     if path.suffix.lower() == ".zarr":
-        return Stored(
-            store.write(path, npy.unmasked(data), recipe_sites(recipe), recipe, force, plan), recipe
-        )
+        sites = recipe_sites(recipe)
+        return Stored(store.write(path, npy.unmasked(data), sites, recipe, force, plan), recipe)
+    chosen = formats.BY_SUFFIX[path.suffix.lower()]
     with atomic_file(path, force) as stream:
-        _WRITERS[path.suffix.lower()].write(stream, data, recipe)
+        chosen.write(stream, data, recipe)
+        if chosen is raw:
+            stream.flush()  # A full disk must show before the old recipe is replaced.
+            with atomic_file(raw.companion(path), force) as beside:
+                raw.write_companion(beside, data, recipe)
     return Stored(data, recipe)
 
 
 def load(path: str | os.PathLike[str]) -> Stored:
-    """Opens what `save` or the command line wrote. Nothing in a file is ever run or unpickled.
+    """Open what `save` or the command line wrote. For any other file, use `read`.
 
-    A .png gives back integers that span under 65535 values exactly, and others to 1/131070 of
-    their range. A .zarr holds NaN outside a `DiscGrid`, and is refused while incomplete.
+    Nothing in a file is ever run or unpickled.
+
+    Parameters
+    ----------
+    path : str or path
+        The file or Zarr store. A .raw needs its .raw.json beside it.
+
+    Returns
+    -------
+    Stored
+        The data, and the model, sites and seed that made them. A .png gives back integers that
+        span under 65535 values exactly, and others to 1/131070 of their range. A .zarr holds NaN
+        outside a `DiscGrid`, and is refused while incomplete.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.RandomBalls(gg.Euclidean(2), radii=3, intensity=0.02)
+    >>> _ = gg.save("discs.npy", model, gg.Grid((64, 64)))
+    >>> gg.load("discs.npy").model == model
+    True
     """
     if Path(path).is_dir():
         return Stored(*store.read(Path(path), checked_recipe))
     with reading(os.fspath(path)) as stream:
-        reader = _READERS.get(format_of(stream), csv)
+        reader = formats.of_file(Path(path), stream)
         data, recipe = reader.read(stream, budget.get_budget().bytes)
         if recipe["content"] == "balls":
             return Stored(data, recipe)

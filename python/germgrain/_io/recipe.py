@@ -1,6 +1,7 @@
 """What a file says about its data."""
 
 import json
+import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ from germgrain import _core
 from germgrain._chunked import labels
 from germgrain._io.description import describe, rebuild
 from germgrain._support import checks
+from germgrain._support.threads import slices
 from germgrain.sites._sites import PointArray, Sites, as_sites
 from germgrain.spaces import Space
 
@@ -59,18 +61,45 @@ def recipe_sites(recipe: Recipe) -> Sites:
     return as_sites(rebuild(recipe["space"]), rebuild(recipe["sites"]))
 
 
+def _agree(drawn: Any, stored: Any) -> bool:
+    """Up to the rounding of another machine, and that of a 16-bit picture."""
+    if drawn.shape != stored.shape or drawn.size == 0:
+        return bool(drawn.shape == stored.shape)
+    low, high = float(drawn.min()), float(drawn.max())
+    tolerance = (high - low) / 10**5 + (drawn.dtype.kind == "f") * max(-low, high) / 10**6
+    rows = 2**22 * len(drawn) // drawn.size if drawn.ndim else 1
+    return all(
+        np.ma.filled(abs(drawn[part].astype(float) - stored[part]) <= tolerance, True).all()
+        for part in (slices(len(drawn), rows) if drawn.ndim else [...])
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Stored:
-    """The data of a file, and the means to make them again."""
+    """The data of a file, and the means to make them again. `save` and `load` return one.
+
+    Attributes
+    ----------
+    data : ndarray, zarr.Array or Balls
+        An array; from Zarr a lazy one, which `[...]` reads; from a list of balls, `Balls`.
+    metadata : dict
+        All that is stored beside the data, as plain JSON values.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.RandomBalls(gg.Euclidean(2), radii=3, intensity=0.02)
+    >>> stored = gg.save("discs.npy", model, gg.Grid((64, 64)), seed=7)
+    >>> stored.seed, stored.sites.shape
+    (7, (64, 64))
+    """
 
     data: Any
-    """An array; from Zarr a lazy `zarr.Array`, which `[...]` reads; from a ball list, `Balls`."""
     metadata: dict[str, Any] = field(repr=False)
-    """All that is stored beside the data, as plain JSON values."""
 
     @cached_property
     def model(self) -> Any:
-        """None for the coverage of given balls."""
+        """The model that was sampled; None for the coverage of given balls."""
         return self._rebuilt("model")
 
     @cached_property
@@ -81,18 +110,47 @@ class Stored:
 
     @property
     def seed(self) -> int | None:
+        """The seed of the sample, as an integer."""
         return None if self.metadata["seed"] is None else int(self.metadata["seed"])
 
     @property
     def format_version(self) -> int:
+        """The version of the layout of the metadata."""
         return self.metadata["format_version"]
 
     @property
     def stream_version(self) -> int:
+        """The `stream_version` of the release that drew the sample."""
         return self.metadata["stream_version"]
 
     def regenerate(self, sites: Any = None, *, threads: int | None = None) -> Any:
-        """Draws the data again, or the same seed at other sites, such as `stored.sites[:9, :9]`."""
+        """Draw the data again, or the same seed at other sites.
+
+        Parameters
+        ----------
+        sites : Sites or array_like, optional
+            By default the stored ones.
+        threads : int, optional
+            As in `Model.sample`.
+
+        Returns
+        -------
+        ndarray or Balls
+            The sample.
+
+        Warns
+        -----
+        UserWarning
+            If the result at the stored sites differs from the stored data by more than rounding.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> model = gg.RandomBalls(gg.Euclidean(2), radii=3, intensity=0.02)
+        >>> stored = gg.save("discs.npy", model, gg.Grid((64, 64)))
+        >>> bool((stored.regenerate(stored.sites[:9, :9]) == stored.data[:9, :9]).all())
+        True
+        """
         if self.model is None:
             raise ValueError("this file counts given balls, so it has no model to sample")
         if self.stream_version != _core.stream_version:
@@ -100,14 +158,39 @@ class Stored:
                 f"the seed belongs to stream version {self.stream_version}, and this release has"
                 f" {_core.stream_version}; use germgrain {self.metadata['germgrain_version']}"
             )
-        sites = self.sites if sites is None else sites
+        where = self.sites if sites is None else sites
         if self.metadata["content"] == "balls":
-            return self.model.balls(sites, seed=self.seed)
-        options = {name: self.metadata[name] for name in ("size", "dtype")}
-        return self.model.sample(sites, seed=self.seed, threads=threads, **options)
+            drawn = self.model.balls(where, seed=self.seed)
+            pairs = [(drawn.centres, self.data.centres), (drawn.radii, self.data.radii)]
+        else:
+            options = {name: self.metadata[name] for name in ("size", "dtype")}
+            drawn = self.model.sample(where, seed=self.seed, threads=threads, **options)
+            pairs = [(drawn, self.data)]
+        is_stored_place = sites is None or (isinstance(sites, Sites) and sites == self.sites)
+        if is_stored_place and not all(_agree(*pair) for pair in pairs):
+            warnings.warn(
+                "the regenerated sample differs from the stored data: the file was edited, or it"
+                " holds a Gaussian field that germgrain 0.1 drew in a way that depended on the"
+                " processor; `data` keeps the stored values",
+                stacklevel=2,
+            )
+        return drawn
 
     def to_xarray(self) -> Any:
-        """The field with its coordinates, and the metadata as JSON in `attrs["germgrain"]`."""
+        """The field with its coordinates.
+
+        Returns
+        -------
+        xarray.DataArray
+            It has the metadata as JSON in `attrs["germgrain"]`.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> model = gg.RandomBalls(gg.Euclidean(2), radii=3, intensity=0.02)
+        >>> gg.save("discs.npy", model, gg.Grid((64, 64))).to_xarray().dims
+        ('x', 'y')
+        """
         if self.metadata["content"] == "balls":
             raise ValueError("this file holds a list of balls, which is no field")
         labelled = labels.to_xarray(self.data, recipe_sites(self.metadata))

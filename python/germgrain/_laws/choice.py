@@ -22,19 +22,20 @@ def is_number(value: Any) -> bool:
     return isinstance(value, numbers.Real) or (isinstance(value, np.ndarray) and value.ndim == 0)
 
 
-def radius_law(space: Space, radii: Any) -> RadiusLaw:
+def radius_law(space: Space, radii: Any, name: str = "radii", tabulated: bool = False) -> RadiusLaw:
+    """With `tabulated`, a Pareto law gets a table like any other, and is no power law."""
     if isinstance(radii, PowerLaw):
         return PowerRadii(radii)
     if is_number(radii):
-        return Atoms(np.array([checks.length("radii", radii)]), np.ones(1))
-    law = ScipyLaw("radii", radii, "a number, a PowerLaw")
+        return Atoms(np.array([checks.length(name, radii)]), np.ones(1))
+    law = ScipyLaw(name, radii, "a number, a PowerLaw")
     if law.low < 0:
         raise ValueError(
-            f"radii must not be negative, got a law on [{law.low:g}, {law.high:g}];"
+            f"{name} must not be negative, got a law on [{law.low:g}, {law.high:g}];"
             " truncate it, as scipy.stats.truncnorm does"
         )
     index = law.pareto_index()
-    if index is not None and index <= 20:
+    if index is not None and index <= 20 and not tabulated:
         return PowerRadii(PowerLaw(index, law.low), index * law.low**index)
     with np.errstate(all="ignore"):
         if law.is_discrete:
@@ -43,15 +44,16 @@ def radius_law(space: Space, radii: Any) -> RadiusLaw:
 
 
 class WeightLaw:
-    def __init__(self, weights: Any) -> None:
+    def __init__(self, weights: Any, name: str = "weights") -> None:
+        self._name = name
         self._law: ScipyLaw | None = None
         self.native: _core.Distribution | None = None
         self._constant = 1.0
         if is_number(weights):
-            self._constant = checks.real("weights", weights, -1e100, 1e100, "[]")
+            self._constant = checks.real(name, weights, -1e100, 1e100, "[]")
             self.native = Atoms(np.array([self._constant]), np.ones(1)).table
         elif weights is not None:
-            self._law = ScipyLaw("weights", weights, "None, a number")
+            self._law = ScipyLaw(name, weights, "None, a number")
             with np.errstate(all="ignore"):
                 self.native = tables.weight_table(self._law)
 
@@ -59,7 +61,7 @@ class WeightLaw:
         mean = float(self._law.call("mean")) if self._law else self._constant
         if math.isnan(mean):
             raise ValueError(
-                "weights must have a mean for the field to have one, got a law without"
+                f"{self._name} must have a mean for the field to have one, got a law without"
             )
         return mean
 
@@ -67,14 +69,16 @@ class WeightLaw:
         variance = float(self._law.call("var")) if self._law else 0.0
         if not math.isfinite(variance):
             raise ValueError(
-                f"weights must have a finite variance for the field to have one, got {variance}"
+                f"{self._name} must have a finite variance for the field to have one, got {variance}"
             )
         return variance + self.mean() ** 2
 
     def moment(self, order: int) -> float:
         moment = float(self._law.call("moment", order)) if self._law else self._constant**order
         if not math.isfinite(moment):
-            raise ValueError(f"weights must have a finite moment of order {order}, got {moment}")
+            raise ValueError(
+                f"{self._name} must have a finite moment of order {order}, got {moment}"
+            )
         return moment
 
     def rule(self) -> tuple[Array, Array]:

@@ -158,8 +158,8 @@ def _resolve_tail(law: ScipyLaw, log_volume: LogSize, where: str) -> tuple[int, 
     overtaken = law.high > far and law.call("logpdf", far) + log_volume(far) > log_mean
     if left_out > _MOST_LEFT_OUT or overtaken:
         raise ValueError(
-            f"radii must be integrable: the mean volume of a ball in {where} is infinite under"
-            " this law, or rests on radii beyond its quantile function; bound the law, or use"
-            " PowerLaw for a heavy tail"
+            f"{law.name} must be integrable: the mean volume of a grain in {where} is infinite"
+            " under this law, or rests on values beyond its quantile function; bound the law,"
+            " or use PowerLaw for a heavy tail"
         )
     return len(terms), log_mean - math.log(2)

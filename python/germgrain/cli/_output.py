@@ -17,7 +17,7 @@ OUTPUT_OPTIONS = [
         type=Path,
         metavar="FILE",
         required=True,
-        help=".npy, .tif, .png (2-D), .csv (1-D) or .zarr.",
+        help=".npy, .tif, .png (2-D), .csv (1-D), .nc, .fits (HEALPix), .vti, .raw or .zarr.",
     ),
     click.Option(["--force"], is_flag=True, help="Overwrite the output if it exists."),
     click.Option(

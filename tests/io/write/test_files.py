@@ -155,7 +155,7 @@ def test_a_cut_file_is_refused(suffix):
 
 def test_functions_and_pickles_are_refused():
     with pytest.raises(ValueError, match="cannot be stored"):
-        gg.save("a.npy", gg.RandomBalls(PLANE, stats.Uniform(a=1, b=2)), GRID)
+        gg.save("a.npy", gg.SpectralField(gg.Sphere(2), lambda n: 0.5**n), gg.HealpixGrid(1))
     assert not os.listdir()
     Path("a.npy").write_bytes(pickle.dumps(BALLS))
     with pytest.raises(ValueError, match="never loaded"):
