@@ -69,7 +69,8 @@ class WeightLaw:
         variance = float(self._law.call("var")) if self._law else 0.0
         if not math.isfinite(variance):
             raise ValueError(
-                f"{self._name} must have a finite variance for the field to have one, got {variance}"
+                f"{self._name} must have a finite variance for the field to have one,"
+                f" got {variance}"
             )
         return variance + self.mean() ** 2
 

@@ -154,8 +154,9 @@ def test_a_cut_file_is_refused(suffix):
 
 
 def test_functions_and_pickles_are_refused():
+    fading = gg.HyperbolicSpectrum(upper=lambda x: np.exp(-(x**2)))
     with pytest.raises(ValueError, match="cannot be stored"):
-        gg.save("a.npy", gg.SpectralField(gg.Sphere(2), lambda n: 0.5**n), gg.HealpixGrid(1))
+        gg.save("a.npy", gg.SpectralField(gg.Hyperbolic(2), fading), gg.DiscGrid(2, 1))
     assert not os.listdir()
     Path("a.npy").write_bytes(pickle.dumps(BALLS))
     with pytest.raises(ValueError, match="never loaded"):
