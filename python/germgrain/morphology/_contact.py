@@ -3,7 +3,7 @@
 import functools
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,12 +11,12 @@ import numpy as np
 
 from germgrain._support import budget, checks, extras
 from germgrain._support.checks import Array
-from germgrain._support.threads import in_threads, slices
-from germgrain.morphology._image import Image, require_cells
+from germgrain._support.threads import in_threads
+from germgrain.morphology._image import Image, Track, require_cells
 from germgrain.morphology._result import Result, prediction, survival
 from germgrain.morphology._two_point import distinct
 
-TILE_CELLS = 2**23
+TILE_CELLS = 2**21
 """A larger image goes in tiles, since a distance transform takes about 50 bytes a cell."""
 
 Tally = tuple[Array, Array]
@@ -129,20 +129,27 @@ def contact(
     limit = math.inf
     if max_distance is not None:
         limit = checks.real("max_distance", max_distance, min(image.spacing), math.inf, "[]")
-    side = round(TILE_CELLS ** (1 / len(image.shape)))
+    return contact_in(image, tiles_of(image.shape), limit)
+
+
+def tiles_of(shape: tuple[int, ...]) -> list[tuple[range, ...]]:
+    """Cuts an image into near cubes."""
+    parts = [1] * len(shape)
+    while math.prod(shape) > TILE_CELLS * math.prod(parts):
+        parts[int(np.divide(shape, parts).argmax())] += 1
     axes = [
-        [range(n)[part] for part in slices(n, -(-n // -(-n // side)))]
-        if image.cells.size > TILE_CELLS
-        else [range(n)]
-        for n in image.shape
+        [range(n * i // k, n * (i + 1) // k) for i in range(k)]
+        for n, k in zip(shape, parts, strict=True)
     ]
-    tiles = list(itertools.product(*axes))
-    work = functools.partial(tally_tile, image, limit)
-    return pooled_contact(in_threads(work, tiles, min(image.threads, 4)), image)
+    return list(itertools.product(*axes))
 
 
-def pooled_contact(tallies: Iterable[tuple[Tally, Tally]], image: Image) -> Contact:
-    """The distribution from what `tally_tile` gave for several tiles."""
+def contact_in(
+    image: Image, tiles: Sequence[tuple[range, ...]], limit: float, track: Track = iter
+) -> Contact:
+    """The distribution for the cells of these tiles, which may find the phase outside them."""
+    done = in_threads(functools.partial(_tally, image, limit), tiles, min(image.threads, 4))
+    tallies = [tally for _, tally in zip(track(tiles), done, strict=True)]
     hits, cuts = (_merged(side) for side in zip(*tallies, strict=True))
     reached = np.cumsum(hits[1][::-1])[::-1]
     # A cell is at risk at a distance only if every cell that near is known.
@@ -161,7 +168,7 @@ def _merged(tallies: Sequence[Tally]) -> Tally:
     return levels, np.bincount(which, np.concatenate([counts for _, counts in tallies]))
 
 
-def tally_tile(image: Image, limit: float, tile: Sequence[range]) -> tuple[Tally, Tally]:
+def _tally(image: Image, limit: float, tile: Sequence[range]) -> tuple[Tally, Tally]:
     """For a tile's cells outside the phase: distances to it, or else to the nearest unknown."""
     unit = min(image.spacing)
     steps = np.divide(image.spacing, unit)

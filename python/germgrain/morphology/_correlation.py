@@ -9,7 +9,7 @@ import numpy as np
 from germgrain._support import budget
 from germgrain._support.checks import Array
 from germgrain._support.threads import in_threads, slices
-from germgrain.morphology._image import Image
+from germgrain.morphology._image import Image, Track
 
 MOST_CELLS = 2**26
 """In one transform, whose spectrum takes 8 bytes for each."""
@@ -17,12 +17,12 @@ MOST_CELLS = 2**26
 _STRIP = 2**16
 
 
-def pair_counts(image: Image, reach: Sequence[int]) -> tuple[Array, Array]:
+def pair_counts(image: Image, reach: Sequence[int], track: Track) -> tuple[Array, Array]:
     """The pairs in the phase, and the known pairs, by lag from -reach to reach."""
     budget.require_bytes(64.0 * math.prod(2 * r + 1 for r in reach), "max_distance is large: ")
-    both = _in_pieces(image, reach, _phase)
+    both = _in_pieces(image, reach, _phase, track)
     if image.missing is not None:
-        return both, _in_pieces(image, reach, _known)
+        return both, _in_pieces(image, reach, _known, track)
     sides = [
         count - np.abs(np.arange(-r, r + 1.0)) * (not image.periodic)
         for count, r in zip(image.shape, reach, strict=True)
@@ -40,7 +40,9 @@ def _known(image: Image, rows: slice) -> Array:
     return ~image.missing[rows]
 
 
-def _in_pieces(image: Image, reach: Sequence[int], pick: Callable[[Image, slice], Array]) -> Array:
+def _in_pieces(
+    image: Image, reach: Sequence[int], pick: Callable[[Image, slice], Array], track: Track
+) -> Array:
     """Adds the pairs of overlapping boxes, and takes off those that the overlaps hold twice."""
     parts = [1] * len(reach)
 
@@ -55,12 +57,12 @@ def _in_pieces(image: Image, reach: Sequence[int], pick: Callable[[Image, slice]
             break
         parts[int(np.argmax(room))] += 1
     budget.require_bytes(10.0 * math.prod(sides()), "max_distance is large: ")
-    if max(parts) == 1:
-        return _autocorrelation(image, reach, pick, [image.periodic] * len(reach))
     wraps = [image.periodic and k == 1 for k in parts]
     axes = zip(image.shape, parts, reach, strict=True)
     total = np.zeros([2 * r + 1 for r in reach])
-    for piece in itertools.product(*(_intervals(*axis, image.periodic) for axis in axes)):
+    for piece in track(
+        list(itertools.product(*(_intervals(*axis, image.periodic) for axis in axes)))
+    ):
         signs, spans = zip(*piece, strict=True)
         total += math.prod(signs) * _autocorrelation(image.box(spans), reach, pick, wraps)
     return total

@@ -1,7 +1,7 @@
 """The user's mask, checked, in memory or chunk by chunk."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +13,9 @@ from germgrain._support.checks import Array
 from germgrain._support.threads import slices, thread_count
 
 _BATCH_BYTES = 2**26
+
+Track = Callable[[Sequence[Any]], Iterable[Any]]
+"""Passes on the parts of a long job, and may show how far it has come."""
 
 
 @dataclass(frozen=True, eq=False)

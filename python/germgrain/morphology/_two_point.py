@@ -10,7 +10,7 @@ import numpy as np
 from germgrain._support import checks, extras
 from germgrain._support.checks import Array
 from germgrain.morphology._correlation import pair_counts
-from germgrain.morphology._image import Image, require_cells
+from germgrain.morphology._image import Image, Track, require_cells
 from germgrain.morphology._result import Result, prediction
 
 
@@ -50,6 +50,11 @@ class TwoPoint(Result):
         )
         return distance, probability
 
+    def _along_axes(self) -> list[Array]:
+        middle = [count // 2 for count in self.lags.shape]
+        keys = ((*middle[:k], slice(middle[k], None), *middle[k + 1 :]) for k in range(len(middle)))
+        return [self.lags[key] for key in keys]
+
     def _rows(self) -> list[tuple[str, float]]:
         distance, probability = self._rings()
         fraction = probability[0]
@@ -75,10 +80,9 @@ class TwoPoint(Result):
         matplotlib.axes.Axes
         """
         predict = None if model is None else prediction(model, "two_point", self.lags.ndim)
-        ax, middle = extras.axes(ax), [count // 2 for count in self.lags.shape]
+        ax = extras.axes(ax)
         ax.plot(*self._rings(), ".", markersize=4, label="image", zorder=3)
-        for axis, step in enumerate(self._spacing):
-            line = self.lags[(*middle[:axis], slice(middle[axis], None), *middle[axis + 1 :])]
+        for axis, (step, line) in enumerate(zip(self._spacing, self._along_axes(), strict=True)):
             ax.plot(step * np.arange(len(line)), line, lw=0.7, label=f"along axis {axis}")
         if predict is not None:
             distance = np.linspace(0, self.distance[-1], 200)
@@ -137,17 +141,17 @@ def two_point(
     return pooled_two_point([image], max_distance)
 
 
-def pooled_two_point(windows: Sequence[Image], max_distance: Any) -> TwoPoint:
+def pooled_two_point(windows: Sequence[Image], max_distance: Any, track: Track = iter) -> TwoPoint:
     """The pairs within each of several windows of one shape, together."""
     shape, spacing = windows[0].shape, windows[0].spacing
     unit, diagonal = min(spacing), math.hypot(*np.multiply(shape, spacing))
     limit = checks.real("max_distance", max_distance, unit, diagonal, "[]") / unit * (1 + 1e-12)
     steps = np.divide(spacing, unit)
     reach = [min(int(limit / step), count - 1) for step, count in zip(steps, shape, strict=True)]
-    both, known = pair_counts(windows[0], reach)
-    for window in windows[1:]:
-        more_both, more_known = pair_counts(window, reach)
-        both, known = both + more_both, known + more_known
+    if len(windows) == 1:
+        both, known = pair_counts(windows[0], reach, track)
+    else:
+        both, known = sum(np.array(pair_counts(window, reach, iter)) for window in track(windows))
     require_cells(known.max())
     lags = np.divide(both, known, out=np.full(both.shape, np.nan), where=known > 0)
     for axis, middle in enumerate(reach):
