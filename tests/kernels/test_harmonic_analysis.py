@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 import scipy.integrate
 import scipy.special
-from checks import thorough
 from numpy.testing import assert_allclose
 
 import germgrain as gg
@@ -89,8 +88,8 @@ def test_the_geodesic_field_at_short_distances(beta, dim):
             for dim, rate in [(2, 0.25), (3, 2), (6, 0.3)]
         ),
         *(gg.FractionalBrownian(H[dim], hurst) for dim, hurst in [(2, 0.5), (10, 0.5), (3, 0.45)]),
-        thorough(gg.FractionalBrownian(H[2], 0.1)),
-        thorough(gg.FractionalBrownian(H[6], 0.25)),
+        gg.FractionalBrownian(H[2], 0.1),
+        gg.FractionalBrownian(H[6], 0.25),
         gg.HorocycleField(H[2]),
         gg.HorocycleField(H[5]),
         gg.QuadraticField(H[2], 3),

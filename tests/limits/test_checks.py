@@ -3,7 +3,6 @@ from functools import partial
 
 import numpy as np
 import pytest
-from checks import thorough
 from numpy.testing import assert_allclose
 from scipy import stats
 
@@ -51,7 +50,7 @@ def test_no_check_is_left_out():
     assert {job.func.__name__ for job in _suite.SUITE.values()} == checks
 
 
-@pytest.mark.parametrize("only", ["sphere-limit", thorough("")])
+@pytest.mark.parametrize("only", ["sphere-limit", ""])
 def test_verify_passes(only, capsys):
     assert main(["verify", "--json", "--only", only]) == 0
     out, err = capsys.readouterr()

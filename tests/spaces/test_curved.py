@@ -1,7 +1,6 @@
 import mpmath
 import numpy as np
 import pytest
-from checks import thorough
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -33,7 +32,7 @@ def slices(space, radius, low, high):
     )
 
 
-@pytest.mark.parametrize("dim", [1, 2, 3, thorough(4), thorough(7), 30])
+@pytest.mark.parametrize("dim", [1, 2, 3, 4, 7, 30])
 @pytest.mark.parametrize("kind", [gg.Sphere, gg.Hyperbolic])
 def test_lens_and_lune_match_their_integrals(kind, dim):
     space = kind(dim if kind is gg.Sphere else dim + 1)

@@ -21,6 +21,27 @@ class PowerLaw(Value):
     `r_min = 0` gives infinitely many small balls and needs `beta` below the dimension. In flat
     space `r_max = inf` needs `beta` above it; on a sphere, above 0; and in hyperbolic space it is
     never integrable. Neither end is cut off.
+
+    Parameters
+    ----------
+    beta : float
+        The exponent, from -300 to 300. The larger it is, the more the small balls prevail.
+    r_min : float, optional
+        The lower end, from 0, in the units of the space.
+    r_max : float, optional
+        The upper end, above `r_min`. It may be infinite.
+
+    References
+    ----------
+    H. Biermé, A. Estrade and I. Kaj, Self-similar random fields and rescaled random balls models,
+    Journal of Theoretical Probability 23 (2010).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.RandomBalls(gg.Euclidean(2), gg.PowerLaw(3, r_min=1))
+    >>> round(model.mean(), 4)
+    3.1416
     """
 
     beta: float

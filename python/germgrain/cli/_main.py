@@ -49,7 +49,26 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Runs the command line and returns its exit status."""
+    """Run the command line.
+
+    Parameters
+    ----------
+    arguments : sequence of str, optional
+        The words after `germgrain`; by default those of this process.
+
+    Returns
+    -------
+    int
+        The exit status: 0 for success, 1 for a failure, and 2 for wrong usage.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> from germgrain.cli import main
+    >>> main("simulate random-balls --radii 3 --shape 8x8 --seed 1 -o a.npy --force".split())
+    wrote 'a.npy': 8x8 int32, seed 1
+    0
+    """
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

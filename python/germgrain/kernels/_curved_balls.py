@@ -45,24 +45,126 @@ def _whole_spheres(hurst: float, dim: int) -> float:
 
 
 def sphere_kernel(distance: ArrayLike, hurst: float, dim: int) -> Array:
-    """K_H: for 2H < dim a covariance, and above that a negative kernel for increments only."""
+    """K_H, the kernel of caps of every radius on the sphere.
+
+    For 2H < dim it is a covariance. Above that it is negative, and describes increments only.
+
+    Parameters
+    ----------
+    distance : array_like
+        Angles in radians, from 0 to pi.
+    hurst : float
+        The index H, from 1e-9 to 100. Radii have the density r^(2H-dim-1).
+    dim : int
+        The dimension of the sphere, 1 to 256: 2 for the globe.
+
+    Returns
+    -------
+    ndarray
+        K_H at each distance.
+
+    References
+    ----------
+    A. Estrade and J. Istas, Throwing balls on homogeneous surfaces (2008), hal-00332812.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.kernels.sphere_kernel([0, 1], 0.25, 2).round(3)
+    array([11.106,  4.365])
+    """
     return sphere_covariance(distance, hurst, dim, 1) + _whole_spheres(hurst, dim)
 
 
 def sphere_structure_function(distance: ArrayLike, hurst: float, dim: int) -> Array:
-    """2 (K_H(0) - K_H(distance)), without cancellation, and also for 2H = dim."""
+    """The mean squared increment of caps of every radius on the sphere.
+
+    Parameters
+    ----------
+    distance : array_like
+        Angles in radians, from 0 to pi.
+    hurst : float
+        The index H, from 1e-9 to 100. Radii have the density r^(2H-dim-1).
+    dim : int
+        The dimension of the sphere, 1 to 256: 2 for the globe.
+
+    Returns
+    -------
+    ndarray
+        2 (K_H(0) - K_H(distance)), without cancellation, and also for 2H = dim.
+
+    References
+    ----------
+    A. Estrade and J. Istas, Throwing balls on homogeneous surfaces (2008), hal-00332812.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.kernels.sphere_structure_function([0.1, 1], 0.25, 2).round(3)
+    array([ 5.602, 13.483])
+    """
     sphere = Sphere(dim)
     return 2 * _over_radii(sphere, sphere._log_lune, distance, hurst, math.pi)
 
 
 def sphere_covariance(distance: ArrayLike, hurst: float, dim: int, scale: float) -> Array:
-    """The covariance of caps with radii of density r^(2H-dim-1) up to `scale` times pi."""
+    """The covariance of power-law caps whose radii have an upper end.
+
+    Parameters
+    ----------
+    distance : array_like
+        Angles in radians, from 0 to pi.
+    hurst : float
+        The index H, from 1e-9 to 100. Radii have the density r^(2H-dim-1).
+    dim : int
+        The dimension of the sphere, 1 to 256: 2 for the globe.
+    scale : float
+        The largest radius over pi; positive.
+
+    Returns
+    -------
+    ndarray
+        The covariance at each distance, at intensity 1.
+
+    References
+    ----------
+    A. Estrade and J. Istas, Throwing balls on homogeneous surfaces (2008), hal-00332812.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.kernels.sphere_covariance([0, 1], 0.25, 2, scale=0.5).round(3)
+    array([7.565, 1.148])
+    """
     sphere, r_max = Sphere(dim), math.pi * checks.length("scale", scale)
     return _over_radii(sphere, sphere._log_overlap, distance, hurst, r_max)
 
 
 def sphere_local_constant(hurst: float, dim: int) -> float:
-    """The limit of K_H(0) - K_H(u) at 0, over u^(2H), u log(1/u) or u for H <, = or > 1/2."""
+    """How fast K_H falls at short distances u.
+
+    Parameters
+    ----------
+    hurst : float
+        The index H, from 1e-9 to 100. Radii have the density r^(2H-dim-1).
+    dim : int
+        The dimension of the sphere, 1 to 256: 2 for the globe.
+
+    Returns
+    -------
+    float
+        The limit of K_H(0) - K_H(u) at 0, over u^(2H), u log(1/u) or u for H <, = or > 1/2.
+
+    References
+    ----------
+    A. Estrade and J. Istas, Throwing balls on homogeneous surfaces (2008), hal-00332812.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> round(float(gg.kernels.sphere_local_constant(0.25, 2)), 3)
+    9.888
+    """
     hurst, dim = checked_hurst(hurst), Sphere(dim).dim
     if hurst < 0.5:
         return float(increment_constant(hurst, dim)) / 2
@@ -76,7 +178,32 @@ def sphere_local_constant(hurst: float, dim: int) -> float:
 
 
 def sphere_spectrum(degree: ArrayLike, hurst: float, dim: int) -> Array:
-    """The angular power spectrum C_l of K_H. C_0 is negative for 2H > dim, and infinite at it."""
+    """The angular power spectrum of K_H.
+
+    Parameters
+    ----------
+    degree : array_like
+        Whole degrees l of the harmonics, from 0.
+    hurst : float
+        The index H, from 1e-9 to 100. Radii have the density r^(2H-dim-1).
+    dim : int
+        The dimension of the sphere, 1 to 256: 2 for the globe.
+
+    Returns
+    -------
+    ndarray
+        C_l at each degree. C_0 is negative for 2H > dim, and infinite at it.
+
+    References
+    ----------
+    A. Estrade and J. Istas, Throwing balls on homogeneous surfaces (2008), hal-00332812.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.kernels.sphere_spectrum([1, 2], 0.25, 2).round(3)
+    array([6.428, 2.059])
+    """
     degrees, hurst, sphere = checked_degrees(degree), checked_hurst(hurst), Sphere(dim)
     last = int(degrees.max(initial=0))
     radii, weights = panel_rule(math.pi, 2 * (last + dim), 2 * hurst + dim - 1)
@@ -90,7 +217,34 @@ def sphere_spectrum(degree: ArrayLike, hurst: float, dim: int) -> Array:
 
 
 def hyperbolic_covariance(distance: ArrayLike, hurst: float, dim: int, r_max: float) -> Array:
-    """The covariance of hyperbolic balls with radii of density r^(2H-dim-1) up to `r_max`."""
+    """The covariance of power-law balls in hyperbolic space.
+
+    Parameters
+    ----------
+    distance : array_like
+        Hyperbolic distances, from 0.
+    hurst : float
+        The index H, from 1e-9 to 100. Radii have the density r^(2H-dim-1).
+    dim : int
+        The dimension, 2 to 256.
+    r_max : float
+        The largest radius, in (0, 600 / (dim - 1)].
+
+    Returns
+    -------
+    ndarray
+        The covariance at each distance, at intensity 1.
+
+    References
+    ----------
+    A. Estrade and J. Istas, Throwing balls on homogeneous surfaces (2008), hal-00332812.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.kernels.hyperbolic_covariance([0, 1], 0.25, 2, r_max=2).round(3)
+    array([9.524, 1.943])
+    """
     space = Hyperbolic(dim)
     largest = checks.real("r_max", r_max, 0, 600 / (dim - 1), "(]")
     return _over_radii(space, space._log_overlap, distance, hurst, largest)

@@ -21,7 +21,31 @@ def checked_index(hurst: float, low: float = 0) -> float:
 
 
 def spectral_constant(beta: float, dim: int) -> float:
-    """k_beta: radii of density r^(-beta-1) give the spectral density k_beta |xi|^(beta-2 dim)."""
+    """The constant in the spectral density k_beta |xi|^(beta-2 dim) of power-law balls.
+
+    Parameters
+    ----------
+    beta : float
+        Radii have the density r^(-beta-1). It lies in (dim - 1, 2 dim).
+    dim : int
+        The dimension of flat space, 1 to 256.
+
+    Returns
+    -------
+    float
+        k_beta.
+
+    References
+    ----------
+    H. Biermé, A. Estrade and I. Kaj, Self-similar random fields and rescaled random balls models,
+    Journal of Theoretical Probability 23 (2010).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> round(float(gg.kernels.spectral_constant(2.5, dim=2)), 3)
+    0.412
+    """
     beta = checks.real("beta", beta, Euclidean(dim).dim - 1, 2 * dim)
     log_gamma, excess = math.lgamma, beta - dim
     top = log_gamma(excess + 1) + log_gamma(dim - beta / 2) - (excess + 1) * math.log(2)
@@ -35,7 +59,31 @@ def power_transform(hurst: float, dim: int) -> float:
 
 
 def higher_order_constant(hurst: float, dim: int) -> float:
-    """g_H: the limit of balls with index H > -dim/2 has the covariance kernel g_H |z-z'|^(2H)."""
+    """The constant in the covariance kernel g_H |x - y|^(2H) of the limit of balls.
+
+    Parameters
+    ----------
+    hurst : float
+        The index H, in (-dim / 2, 10). It is no integer and, on a line, no half-integer.
+    dim : int
+        The dimension of flat space, 1 to 256.
+
+    Returns
+    -------
+    float
+        g_H.
+
+    References
+    ----------
+    H. Biermé, A. Estrade and I. Kaj, Self-similar random fields and rescaled random balls models,
+    Journal of Theoretical Probability 23 (2010).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> round(float(gg.kernels.higher_order_constant(1.25, dim=2)), 3)
+    1.582
+    """
     hurst = checked_index(hurst, -Euclidean(dim).dim / 2)
     if dim == 1 and hurst % 1 == 0.5:
         raise ValueError(f"hurst must not be a half-integer in one dimension, got {hurst}")
@@ -44,7 +92,35 @@ def higher_order_constant(hurst: float, dim: int) -> float:
 
 
 def higher_order_covariance(x: ArrayLike, y: ArrayLike, hurst: float, dim: int) -> Array:
-    """Gamma_H: 2 |g_H| times the covariance of `FractionalBrownian`, for a non-integer H > 0."""
+    """Gamma_H, the covariance at points of the Gaussian limit of balls, for any H > 0.
+
+    Parameters
+    ----------
+    x : array_like
+        Points, with their coordinates on the last axis.
+    y : array_like
+        Points that broadcast against `x`.
+    hurst : float
+        The index H, in (0, 10) and no integer.
+    dim : int
+        The dimension of flat space, 1 to 256.
+
+    Returns
+    -------
+    ndarray
+        2 |g_H| times the covariance of `FractionalBrownian`.
+
+    References
+    ----------
+    H. Biermé, A. Estrade and I. Kaj, Self-similar random fields and rescaled random balls models,
+    Journal of Theoretical Probability 23 (2010).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.kernels.higher_order_covariance([[1, 0], [0, 1]], [1, 0], 0.25, dim=2).round(3)
+    array([19.777,  8.017])
+    """
     space, hurst = Euclidean(dim), checked_index(hurst)
     unit = unit_covariance(space._points("x", x), space._points("y", y), hurst)
     return 2 * abs(higher_order_constant(hurst, dim)) * unit[()]

@@ -17,7 +17,31 @@ from germgrain.spaces._sphere import sphere_area
 
 
 def quadratic_form(distance: ArrayLike, dim: int) -> Array:
-    """Q, the mean of the Busemann function over the boundary. It stands in for distance^2."""
+    """Q, which in hyperbolic space stands in for the square of the distance.
+
+    Parameters
+    ----------
+    distance : array_like
+        Hyperbolic distances, from 0 to 600.
+    dim : int
+        The dimension of hyperbolic space, 2 to 256. Write q for (dim - 1) / 2.
+
+    Returns
+    -------
+    ndarray
+        The mean of the Busemann function over the boundary; 2 log cosh(distance / 2) in the plane.
+
+    References
+    ----------
+    S. Cohen and M. A. Lifshits, Stationary Gaussian random fields on hyperbolic spaces and on
+    Euclidean spheres.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.kernels.quadratic_form([1, 2], dim=2).round(3)
+    array([0.24 , 0.868])
+    """
     q, distances = half_growth(dim), checked_distances(distance)
     if dim == 2:
         return 2 * log_cosh(distances / 2)[()]
@@ -28,7 +52,33 @@ def quadratic_form(distance: ArrayLike, dim: int) -> Array:
 
 
 def horocycle_covariance(distance: ArrayLike, dim: int) -> Array:
-    """h: the share of the horoballs over a point that also cover another this far away."""
+    """The share of the horoballs over a point that also cover another point.
+
+    A horoball is a ball of infinite radius, whose centre lies on the boundary at infinity.
+
+    Parameters
+    ----------
+    distance : array_like
+        Hyperbolic distances, from 0 to 600.
+    dim : int
+        The dimension of hyperbolic space, 2 to 256. Write q for (dim - 1) / 2.
+
+    Returns
+    -------
+    ndarray
+        The share at each distance, which is the correlation of `HorocycleField`.
+
+    References
+    ----------
+    S. Cohen and M. A. Lifshits, Stationary Gaussian random fields on hyperbolic spaces and on
+    Euclidean spheres.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.kernels.horocycle_covariance([0, 2], dim=2).round(3)
+    array([1.   , 0.449])
+    """
     return horoball_shares(checked_distances(distance), dim, shared=True)[()]
 
 
@@ -52,7 +102,34 @@ def checked_beta(beta: float, dim: int) -> float:
 
 
 def geodesic_covariance(distance: ArrayLike, beta: float, dim: int) -> Array:
-    """Of white noise on hyperplanes, weighted by cosh(their distance from the point)^(-2 beta)."""
+    """The covariance of smoothed white noise on hyperplanes, as in `GeodesicField`.
+
+    Parameters
+    ----------
+    distance : array_like
+        Hyperbolic distances, from 0 to 600.
+    beta : float
+        A hyperplane has the weight cosh(its distance from the point)^(-2 beta). It lies in (q / 2,
+        100].
+    dim : int
+        The dimension of hyperbolic space, 2 to 256. Write q for (dim - 1) / 2.
+
+    Returns
+    -------
+    ndarray
+        The covariance at each distance.
+
+    References
+    ----------
+    S. Cohen and M. A. Lifshits, Stationary Gaussian random fields on hyperbolic spaces and on
+    Euclidean spheres.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.kernels.geodesic_covariance([0, 2], beta=1, dim=2).round(3)
+    array([2.467, 1.036])
+    """
     beta = checked_beta(beta, dim)
     return piecewise.evaluate(lambda r: _geodesic(r, beta, dim), checked_distances(distance))[()]
 

@@ -28,21 +28,36 @@ from germgrain.kernels._spherical_functions import (
 
 @dataclass(frozen=True)
 class HyperbolicSpectrum(Value):
-    """A measure nu on the spectrum of hyperbolic space. With q = (dim - 1) / 2:
+    """The spectrum of a Gaussian field in hyperbolic space, for `SpectralField`.
+
+    It is a measure nu on the values s of `kernels.spherical_function`. Write q for (dim - 1) / 2.
 
     Parameters
     ----------
-    upper
+    upper : callable, optional
         A density in lambda > 0, where s = q + i lambda. It takes arrays.
-    lower
+    lower : callable, optional
         A density in 0 < s < q.
-    atoms
-        Masses at values of s, in [0, q] or on q + i lambda: a mapping, or pairs.
-    quadratic
-        The factor c on Q; only if `pinned`.
-    pinned
+    atoms : mapping or pairs, optional
+        Masses, from 0, at values of s in [0, q] or on q + i lambda.
+    quadratic : float, optional
+        The factor c, from 0, on `kernels.quadratic_form` Q; only if `pinned`.
+    pinned : bool, optional
         If False, the covariance is the integral of omega_s against nu. If True, the field is 0 at
         the origin, and its structure function is c Q plus the integral of 1 - omega_s.
+
+    References
+    ----------
+    S. Cohen and M. A. Lifshits, Stationary Gaussian random fields on hyperbolic spaces and on
+    Euclidean spheres.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> spectrum = gg.HyperbolicSpectrum(atoms={0.5 + 4j: 1, 0.25: 0.5})
+    >>> field = gg.SpectralField(gg.Hyperbolic(2), spectrum)
+    >>> round(float(field.covariance([0, 0], [0, 0])), 3)
+    1.5
     """
 
     upper: Callable[[Array], Array] | None = None
@@ -124,7 +139,7 @@ class Integrals:
             )
 
     def deficit(self, distance: Array) -> Array:
-        """c Q plus the integral of 1 - omega_s."""
+        """C Q plus the integral of 1 - omega_s."""
         return piecewise.evaluate(self._deficit, checked_distances(distance), precision=1e-10)
 
     def _deficit(self, distance: Array) -> Array:
@@ -166,7 +181,36 @@ def _shifted(f: Any, start: float, x: Array) -> Array:
 def inverse_radial_fourier(
     transform: Callable[[Array], Array], distance: ArrayLike, dim: int, frequency_max: float
 ) -> Array:
-    """The function whose `radial_fourier` is `transform` up to `frequency_max`, and 0 beyond."""
+    """The function of the distance that has a given `radial_fourier` transform.
+
+    Parameters
+    ----------
+    transform : callable
+        A function of an array of frequencies.
+    distance : array_like
+        Hyperbolic distances, from 0 to 600.
+    dim : int
+        The dimension of hyperbolic space, 2 to 256. Write q for (dim - 1) / 2.
+    frequency_max : float
+        The transform is taken to be 0 beyond this frequency, 1e-6 to 1e12.
+
+    Returns
+    -------
+    ndarray
+        The function at each distance.
+
+    References
+    ----------
+    S. Cohen and M. A. Lifshits, Stationary Gaussian random fields on hyperbolic spaces and on
+    Euclidean spheres.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import germgrain as gg
+    >>> gg.kernels.inverse_radial_fourier(lambda x: np.exp(-(x**2)), [0, 1], 2, 6).round(3)
+    array([0.074, 0.053])
+    """
     limit = checks.real("frequency_max", frequency_max, 1e-6, 1e12, "[]")
     density = Density(
         "transform", lambda x: transform(x) * np.exp(log_white_noise(x, dim)), limit, signed=True

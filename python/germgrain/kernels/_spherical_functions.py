@@ -55,7 +55,33 @@ def mehler(
 
 
 def spherical_function(distance: ArrayLike, s: Any, dim: int) -> Array:
-    """omega_s. It is real for a real s and on the upper spectrum s = q + i lambda."""
+    """The spherical function omega_s, which is to hyperbolic space what a cosine is to a line.
+
+    Parameters
+    ----------
+    distance : array_like
+        Hyperbolic distances, from 0 to 600.
+    s : array_like
+        Real or complex numbers below 1e6 in size, which broadcast against `distance`.
+    dim : int
+        The dimension of hyperbolic space, 2 to 256. Write q for (dim - 1) / 2.
+
+    Returns
+    -------
+    ndarray
+        omega_s. It is real for a real s and on the upper spectrum s = q + i lambda.
+
+    References
+    ----------
+    S. Cohen and M. A. Lifshits, Stationary Gaussian random fields on hyperbolic spaces and on
+    Euclidean spheres.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.kernels.spherical_function([0, 1], 0.25, dim=2).round(3)
+    array([1.   , 0.955])
+    """
     q, distances, index = half_growth(dim), checked_distances(distance), np.asarray(s)
     if index.dtype.kind not in "iufc" or not np.all(np.abs(index) < 1e6):
         raise ValueError(
@@ -84,7 +110,7 @@ def _omega(distance: Array, s: complex, dim: int, part: Callable[[Array], Array]
 
 
 def log_gamma_ratio(real: Array | float, imaginary: Array, step: float) -> Array:
-    """log |Gamma(z + step) / Gamma(z)|^2, also where z is so large that the two would cancel."""
+    """Log |Gamma(z + step) / Gamma(z)|^2, also where z is so large that the two would cancel."""
     z = np.asarray(real + 1j * imaginary)
     far, result = np.abs(z) > 40 + 4 * abs(step), np.empty(z.shape)
     result[~far] = (scipy.special.loggamma(z[~far] + step) - scipy.special.loggamma(z[~far])).real
@@ -104,7 +130,31 @@ def far_constant(s: Any, dim: int) -> Array:
 
 
 def harish_chandra(frequency: ArrayLike, dim: int) -> Array:
-    """c(lambda), for lambda other than its pole 0: omega ~ 2 e^(-q r) Re(c e^(i lambda r))."""
+    """Harish-Chandra's function, which gives a spherical function at long distances r.
+
+    Parameters
+    ----------
+    frequency : array_like
+        Frequencies lambda up to 1e6 in size, but not the pole 0.
+    dim : int
+        The dimension of hyperbolic space, 2 to 256. Write q for (dim - 1) / 2.
+
+    Returns
+    -------
+    ndarray
+        The complex c(lambda), with omega ~ 2 e^(-q r) Re(c e^(i lambda r)).
+
+    References
+    ----------
+    S. Cohen and M. A. Lifshits, Stationary Gaussian random fields on hyperbolic spaces and on
+    Euclidean spheres.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> abs(gg.kernels.harish_chandra([1, 2], dim=3)).round(3)
+    array([1. , 0.5])
+    """
     frequencies = checks.reals("frequency", frequency, -1e6, 1e6)
     checks.real("the size of frequency", np.abs(frequencies).min(initial=1), 0)
     return far_constant(half_growth(dim) - 1j * frequencies, dim)
@@ -116,7 +166,31 @@ def log_white_noise(frequency: Array, dim: int) -> Array:
 
 
 def white_noise_spectrum(frequency: ArrayLike, dim: int) -> Array:
-    """m(lambda), the density of Plancherel's measure on the upper spectrum."""
+    """The spectral density of white noise in hyperbolic space.
+
+    Parameters
+    ----------
+    frequency : array_like
+        Frequencies lambda, from 0.
+    dim : int
+        The dimension of hyperbolic space, 2 to 256. Write q for (dim - 1) / 2.
+
+    Returns
+    -------
+    ndarray
+        m(lambda), the density of Plancherel's measure on the upper spectrum.
+
+    References
+    ----------
+    S. Cohen and M. A. Lifshits, Stationary Gaussian random fields on hyperbolic spaces and on
+    Euclidean spheres.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.kernels.white_noise_spectrum([1, 2], dim=3).round(3)
+    array([0.051, 0.203])
+    """
     frequencies = checks.reals("frequency", frequency, 0)
     with np.errstate(divide="ignore", over="ignore"):
         return checks.representable("m", np.exp(log_white_noise(frequencies, Hyperbolic(dim).dim)))
@@ -125,7 +199,36 @@ def white_noise_spectrum(frequency: ArrayLike, dim: int) -> Array:
 def radial_fourier(
     f: Callable[[Array], Array], frequency: ArrayLike, dim: int, r_max: float
 ) -> Array:
-    """The integral of f omega over a ball. `f` takes distances in arrays, and is smooth."""
+    """The Fourier transform of a function of the hyperbolic distance.
+
+    Parameters
+    ----------
+    f : callable
+        A smooth function of an array of distances.
+    frequency : array_like
+        Frequencies lambda, from 0.
+    dim : int
+        The dimension of hyperbolic space, 2 to 256. Write q for (dim - 1) / 2.
+    r_max : float
+        `f` is taken to be 0 beyond this distance, in (0, 300 / q].
+
+    Returns
+    -------
+    ndarray
+        The integral of f omega over the ball, at each frequency.
+
+    References
+    ----------
+    S. Cohen and M. A. Lifshits, Stationary Gaussian random fields on hyperbolic spaces and on
+    Euclidean spheres.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import germgrain as gg
+    >>> gg.kernels.radial_fourier(lambda r: np.exp(-(r**2)), [0, 1], 2, r_max=6).round(3)
+    array([3.479, 2.656])
+    """
     r_max = checks.real("r_max", r_max, 0, 300 / half_growth(dim), "(]")
     frequencies = checks.reals("frequency", frequency, 0, _MOST_PHASE / r_max)
     t, weights = graded_rule(r_max, frequencies.max(initial=0) + 20)
@@ -140,7 +243,34 @@ def radial_fourier(
 
 
 def ball_fourier(frequency: ArrayLike, radius: float, dim: int) -> Array:
-    """`radial_fourier` of a ball. Its square times m is the spectral density of the overlap."""
+    """The Fourier transform of a hyperbolic ball.
+
+    Parameters
+    ----------
+    frequency : array_like
+        Frequencies lambda, from 0.
+    radius : float
+        That of the ball, in (0, 300 / q).
+    dim : int
+        The dimension of hyperbolic space, 2 to 256. Write q for (dim - 1) / 2.
+
+    Returns
+    -------
+    ndarray
+        The transform. Its square times `white_noise_spectrum` is the spectral density of the
+        overlap.
+
+    References
+    ----------
+    S. Cohen and M. A. Lifshits, Stationary Gaussian random fields on hyperbolic spaces and on
+    Euclidean spheres.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.kernels.ball_fourier([0, 1], radius=1, dim=2).round(3)
+    array([3.307, 2.906])
+    """
     radius, q = checks.real("radius", radius, 0, 300 / half_growth(dim)), half_growth(dim)
     omega = spherical_function(
         radius, q + 1 + 1j * checks.reals("frequency", frequency, 0), dim + 2

@@ -22,10 +22,35 @@ from germgrain.spaces._space import require_space
 
 
 def chentsov_masses(model: FractionalPoisson, points: ArrayLike) -> dict[tuple[int, ...], float]:
-    """The mean number of balls that cover just those of (origin, *points) which are marked 1.
+    """The mean number of balls that cover each subset of some points and the origin.
 
-    These counts are independent Poisson variables, and the field at point k adds them up with the
-    signs e[k] - e[0]. It takes up to 6 points; the accuracy is that of `model.cumulant`.
+    These counts are independent Poisson variables. The field at point k adds them up with the signs
+    e[k] - e[0], where e marks the subset.
+
+    Parameters
+    ----------
+    model : FractionalPoisson
+        The field.
+    points : array_like
+        Up to 6 points, in rows.
+
+    Returns
+    -------
+    dict
+        For each tuple e of 0 and 1, over (origin, *points), the mean number of balls that cover
+        just those marked 1. The accuracy is that of `model.cumulant`.
+
+    References
+    ----------
+    H. Biermé, Y. Demichel and A. Estrade, Fractional Poisson field and fractional Brownian field:
+    why are they resembling but different?, hal-00686573.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> masses = gg.limits.chentsov_masses(gg.FractionalPoisson(gg.Euclidean(1), 0.25), [[1]])
+    >>> round(float(masses[0, 1]), 3)
+    5.657
     """
     if not isinstance(model, FractionalPoisson):
         raise TypeError(f"model must be a FractionalPoisson, got {checks.shown(model)}")
@@ -55,9 +80,36 @@ def chentsov_cells(
     scales: Any = (0.1, 1),
     **options: Unpack[Options],
 ) -> Report:
-    """The joint law at up to three points, times each scale, is that of `chentsov_masses`.
+    """Check that the joint law at a few points is the one that `chentsov_masses` gives.
 
-    The rows are the chances of the eight likeliest outcomes.
+    Parameters
+    ----------
+    model : FractionalPoisson
+        The field.
+    points : array_like
+        Up to 3 points of flat space, in rows.
+    scales : sequence of float, optional
+        Positive factors on the points.
+    **options
+        `size`, the replicates at each scale (from 2000; by default 20,000); `seed`; `false_alarm`,
+        the chance that a right sampler fails (1e-6 to 0.5; by default 0.001); and `threads`.
+
+    Returns
+    -------
+    Report
+        Its rows are the chances of the eight likeliest outcomes.
+
+    References
+    ----------
+    H. Biermé, Y. Demichel and A. Estrade, Fractional Poisson field and fractional Brownian field:
+    why are they resembling but different?, hal-00686573.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.FractionalPoisson(gg.Euclidean(1), 0.25, intensity=0.1)
+    >>> bool(gg.limits.chentsov_cells(model, [[1], [2]], size=2000, seed=1))
+    True
     """
     trial, masses = Trial(**options), chentsov_masses(model, points)
     require_space(model.space, Euclidean)

@@ -38,8 +38,40 @@ def hyperbolic_divergence(
     radii: Any = (2, 5, 10, 20),
     **options: Unpack[Options],
 ) -> Report:
-    """As the largest radius grows, the variance of an increment converges in flat space, for
-    H < 1/2, but grows exponentially in hyperbolic space. So it has no self-similar limit."""
+    """Check that hyperbolic space has no self-similar limit.
+
+    As the largest radius grows, the variance of an increment converges in flat space, for H < 1/2,
+    but grows exponentially in hyperbolic space.
+
+    Parameters
+    ----------
+    space : Hyperbolic
+        Where the balls are thrown.
+    hurst : float
+        The index H, positive: radii have the density r^(2H-dim-1).
+    distance : float, optional
+        Between the two points of the increment; positive.
+    radii : sequence of float, optional
+        The largest radii to try, rising to at most 150.
+    **options
+        `size`, the replicates at each scale (from 2000; by default 20,000); `seed`; `false_alarm`,
+        the chance that a right sampler fails (1e-6 to 0.5; by default 0.001); and `threads`.
+
+    Returns
+    -------
+    Report
+        The variance in both spaces, at each radius.
+
+    References
+    ----------
+    A. Estrade and J. Istas, Throwing balls on homogeneous surfaces (2008), hal-00332812.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> bool(gg.limits.hyperbolic_divergence(gg.Hyperbolic(2), 0.25, radii=[2], size=2000, seed=1))
+    True
+    """
     trial, curved = Trial(**options), _pair(space, distance)
     whole, flat = (
         FractionalPoisson(Euclidean(space.dim), hurst),
@@ -68,7 +100,40 @@ def horocycle_limit(
     radii: Any = (2, 5, 10, 20),
     **options: Unpack[Options],
 ) -> Report:
-    """As the largest radius grows, the correlation tends to the horocycle field's, whatever H."""
+    """Check that the correlation of growing balls tends to the horocycle field's, whatever H.
+
+    Parameters
+    ----------
+    space : Hyperbolic
+        Where the balls are thrown.
+    hurst : float
+        The index H, positive: radii have the density r^(2H-dim-1).
+    distance : float, optional
+        Between the two points of the increment; positive.
+    radii : sequence of float, optional
+        The largest radii to try, rising to at most 150.
+    **options
+        `size`, the replicates at each scale (from 2000; by default 20,000); `seed`; `false_alarm`,
+        the chance that a right sampler fails (1e-6 to 0.5; by default 0.001); and `threads`.
+
+    Returns
+    -------
+    Report
+        The correlation at each radius.
+
+    References
+    ----------
+    A. Estrade and J. Istas, Throwing balls on homogeneous surfaces (2008), hal-00332812.
+
+    S. Cohen and M. A. Lifshits, Stationary Gaussian random fields on hyperbolic spaces and on
+    Euclidean spheres.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> bool(gg.limits.horocycle_limit(gg.Hyperbolic(2), 0.25, radii=[2], size=2000, seed=1))
+    True
+    """
     trial, points = Trial(**options), _pair(space, distance)
     limit, huge = kernels.horocycle_covariance(distance, space.dim), np.array([distance + 40])
     at_limit = np.exp(space._log_overlap(np.array([distance]), huge) - space._log_volume(huge))[0]

@@ -36,7 +36,41 @@ def piling_limit(
     intensity: float = 0.1,
     **options: Unpack[Options],
 ) -> Report:
-    """The increments of the piling of slices -depth to depth tend to the fractional Poisson's."""
+    """Check that the increments of ever deeper pilings tend to the fractional Poisson field's.
+
+    Parameters
+    ----------
+    space : Euclidean
+        Where the balls are thrown.
+    hurst : float
+        The Hurst index H, in (0, 1/2).
+    alpha : float, optional
+        The ratio of the radii of one slice to those of the last, in (0, 1).
+    depths : sequence of int, optional
+        Rising; the piling of depth j has the slices -j to j.
+    distance : float, optional
+        Between the two points of the increment; positive.
+    intensity : float, optional
+        The positive factor on the density of balls.
+    **options
+        `size`, the replicates at each scale (from 2000; by default 20,000); `seed`; `false_alarm`,
+        the chance that a right sampler fails (1e-6 to 0.5; by default 0.001); and `threads`.
+
+    Returns
+    -------
+    Report
+        The law of an increment at each depth.
+
+    References
+    ----------
+    Y. Demichel, Piling of multiscale random models (2010), hal-00474214.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> bool(gg.limits.piling_limit(gg.Euclidean(1), 0.25, size=2000, seed=1))
+    True
+    """
     trial, points = Trial(**options), _pair(space, distance)
     whole = FractionalPoisson(space, hurst, checks.real("intensity", intensity, 0))
     limit, at_limit = whole.structure_function(distance), whole.cumulant(Dirac(points, [-1, 1]), 2)
@@ -53,7 +87,36 @@ def piling_limit(
 def piling_central_limit(
     model: Piling, *, copies: Any = (1, 4, 16), distance: float = 1.0, **options: Unpack[Options]
 ) -> Report:
-    """The increments of n independent copies, added and over sqrt(n), tend to a Gaussian law."""
+    """Check that a sum of n independent pilings, over sqrt(n), tends to a Gaussian field.
+
+    Parameters
+    ----------
+    model : Piling
+        One copy.
+    copies : sequence of int, optional
+        Rising values of n.
+    distance : float, optional
+        Between the two points of the increment; positive.
+    **options
+        `size`, the replicates at each scale (from 2000; by default 20,000); `seed`; `false_alarm`,
+        the chance that a right sampler fails (1e-6 to 0.5; by default 0.001); and `threads`.
+
+    Returns
+    -------
+    Report
+        The law of an increment for each n.
+
+    References
+    ----------
+    Y. Demichel, Piling of multiscale random models (2010), hal-00474214.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.Piling(gg.Euclidean(1), 0.25, 0.5, 0, 7, intensity=0.1)
+    >>> bool(gg.limits.piling_central_limit(model, size=2000, seed=1))
+    True
+    """
     if not isinstance(model, Piling):
         raise TypeError(f"model must be a Piling, got {checks.shown(model)}")
     trial, points = Trial(**options), _pair(model.space, distance)

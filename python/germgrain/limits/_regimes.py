@@ -18,19 +18,63 @@ from germgrain.spaces._space import require_space
 
 @dataclass(frozen=True)
 class Regime:
-    """What X_rho less its mean tends to, once divided by `normalisation(rho)`."""
+    """Which limit a ball field has when all its radii are multiplied by rho. `regime` returns one.
+
+    The field, less its mean and over `normalisation(rho)`, tends to that limit.
+
+    Attributes
+    ----------
+    name : str
+        "gaussian", "poisson" or "stable".
+    zoom : str
+        "out" for beta > dim, where rho falls to 0; "in" for beta < dim, where it grows.
+    power : float
+        The normalisation is lambda(rho) rho^beta to this power.
+    conjecture : bool
+        Whether the limit is unproved.
+    beta, intensity
+        As they were given.
+
+    References
+    ----------
+    H. Biermé, A. Estrade and I. Kaj, Self-similar random fields and rescaled random balls models,
+    Journal of Theoretical Probability 23 (2010).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> found = gg.limits.regime(gg.Euclidean(2), 2.5, lambda rho: rho**-3)
+    >>> found.name, found.zoom, found.power
+    ('gaussian', 'out', 0.5)
+    """
 
     name: str
-    """"gaussian", "poisson" or "stable"."""
     zoom: str
-    """"out" for beta > dim, where rho falls to 0; "in" for beta < dim, where it grows."""
     power: float
-    """The normalisation is lambda(rho) rho^beta to this power."""
     conjecture: bool
     beta: float
     intensity: Callable[[float], float]
 
     def normalisation(self, rho: float) -> float:
+        """What to divide the centred field by.
+
+        Parameters
+        ----------
+        rho : float
+            The positive factor on all radii.
+
+        Returns
+        -------
+        float
+            lambda(rho) rho^beta to the regime's `power`.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> found = gg.limits.regime(gg.Euclidean(2), 2.5, lambda rho: rho**-3)
+        >>> round(found.normalisation(1e-4), 6)
+        10.0
+        """
         rho = checks.length("rho", rho)
         intensity = checks.real(f"intensity({rho:g})", self.intensity(rho), 0)
         with np.errstate(over="ignore"):
@@ -39,10 +83,35 @@ class Regime:
 
 
 def regime(space: Space, beta: float, intensity: Callable[[float], float]) -> Regime:
-    """Names the regime for the intensity lambda(rho).
+    """Name the limit of a ball field whose intensity changes with the scale of its radii.
 
     It reads the trend of lambda(rho) rho^beta from 10 to 20 decades along the zoom: a change of
     under 1% counts as convergence.
+
+    Parameters
+    ----------
+    space : Euclidean
+        Where the balls are thrown.
+    beta : float
+        Radii have the density r^(-beta-1). It lies in (dim - 1, 2 dim) and is not dim.
+    intensity : callable
+        The intensity lambda as a function of the factor rho on all radii.
+
+    Returns
+    -------
+    Regime
+        The limit, and how to normalise for it.
+
+    References
+    ----------
+    H. Biermé, A. Estrade and I. Kaj, Self-similar random fields and rescaled random balls models,
+    Journal of Theoretical Probability 23 (2010).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.limits.regime(gg.Euclidean(2), 2.5, lambda rho: rho**-2.5).name
+    'poisson'
     """
     require_space(space, Euclidean)
     beta = checked_beta(beta, space.dim)
@@ -71,11 +140,46 @@ def gaussian_regime(
     intensities: Any = None,
     **options: Unpack[Options],
 ) -> Report:
-    """As n = lambda(rho) rho^beta grows, (X_rho - mean) / sqrt(n) tends to W_beta.
+    """Check the Gaussian limit, which holds where large balls are many.
 
-    Skewness vanishes as 1 / sqrt(n) and kurtosis as 1 / n. `scales` are the values of rho, and
-    `intensities` those of lambda, or a function. With an `order` m, `measure` is a smooth `Density`
-    and the limit is B_H, for H = m + (dim - beta) / 2.
+    As n = lambda(rho) rho^beta grows, (X_rho - mean) / sqrt(n) tends to W_beta, the
+    `GeneralisedGaussian`. Skewness vanishes as 1 / sqrt(n) and kurtosis as 1 / n.
+
+    Parameters
+    ----------
+    space : Euclidean
+        Where the balls are thrown.
+    beta : float
+        Radii have the density r^(-beta-1). It lies in (dim - 1, 2 dim) and is not dim.
+    measure : Measure, optional
+        What the field is integrated against: of mass 0 for beta < dim, and without atoms above. By
+        default one that the theorem admits.
+    order : int, optional
+        The order m, from 0. Above 0, `measure` is a smooth `Density`, and the limit has the index H
+        = m + (dim - beta) / 2.
+    scales : sequence of float, optional
+        The factors rho on all radii: falling for beta > dim, and rising below.
+    intensities : sequence of float or callable, optional
+        The intensity lambda at each rho.
+    **options
+        `size`, the replicates at each scale (from 2000; by default 20,000); `seed`; `false_alarm`,
+        the chance that a right sampler fails (1e-6 to 0.5; by default 0.001); and `threads`.
+
+    Returns
+    -------
+    Report
+        Variance, shape and law at each scale.
+
+    References
+    ----------
+    H. Biermé, A. Estrade and I. Kaj, Self-similar random fields and rescaled random balls models,
+    Journal of Theoretical Probability 23 (2010).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> bool(gg.limits.gaussian_regime(gg.Euclidean(1), 1.5, scales=[0.25], size=2000, seed=1))
+    True
     """
     trial, subject = Trial(**options), Subject(space, beta, measure, order)
     rhos, limit = subject.scales(scales), cumulants(subject.field._law(subject.measure))
@@ -104,10 +208,48 @@ def poisson_regime(
     intensity: float | None = None,
     **options: Unpack[Options],
 ) -> Report:
-    """At lambda(rho) rho^beta = intensity a^(dim - beta), X_rho - mean tends to J_beta(mu_a).
+    """Check the Poisson limit, which holds where large balls keep their number.
 
-    `dilation` is a. By default `intensity` gives J_beta(mu) the excess kurtosis 1. With an `order`
-    m the limit is a^-m P_H(phi_a).
+    At lambda(rho) rho^beta = intensity a^(dim - beta), X_rho - mean tends to J_beta(mu_a), the
+    `GeneralisedPoisson`. With an `order` m the limit is a^-m P_H(phi_a).
+
+    Parameters
+    ----------
+    space : Euclidean
+        Where the balls are thrown.
+    beta : float
+        Radii have the density r^(-beta-1). It lies in (dim - 1, 2 dim) and is not dim.
+    measure : Measure, optional
+        What the field is integrated against: of mass 0 for beta < dim, and without atoms above. By
+        default one that the theorem admits.
+    order : int, optional
+        The order m, from 0. Above 0, `measure` is a smooth `Density`, and the limit has the index H
+        = m + (dim - beta) / 2.
+    scales : sequence of float, optional
+        The factors rho on all radii: falling for beta > dim, and rising below.
+    dilation : float, optional
+        The positive factor a.
+    intensity : float, optional
+        Positive. By default it gives J_beta(mu) the excess kurtosis 1.
+    **options
+        `size`, the replicates at each scale (from 2000; by default 20,000); `seed`; `false_alarm`,
+        the chance that a right sampler fails (1e-6 to 0.5; by default 0.001); and `threads`.
+
+    Returns
+    -------
+    Report
+        Variance, shape and law at each scale.
+
+    References
+    ----------
+    H. Biermé, A. Estrade and I. Kaj, Self-similar random fields and rescaled random balls models,
+    Journal of Theoretical Probability 23 (2010).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> bool(gg.limits.poisson_regime(gg.Euclidean(1), 1.5, scales=[0.1], size=2000, seed=1))
+    True
     """
     trial, subject = Trial(**options), Subject(space, beta, measure, order)
     rhos, plain = subject.scales(scales), subject.field._law(subject.measure)

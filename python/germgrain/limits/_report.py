@@ -9,37 +9,83 @@ from typing import Any
 import numpy as np
 
 from germgrain._support import extras
+from germgrain._support.display import html_table
 
 
 @dataclass(frozen=True)
 class Row:
-    """One quantity at one scale."""
+    """One quantity at one scale, in a `Report`.
+
+    Attributes
+    ----------
+    quantity : str
+        What was measured.
+    scale : float
+        Where, along the sequence that the theorem takes to its limit.
+    limit : float or None
+        What the theorem says it tends to, where it has a finite limit.
+    predicted : float
+        The limit with the computed bias at this scale.
+    observed, stderr : float
+        Its value in the samples, and the standard error of that.
+    deviation : float
+        Of observed from predicted, in standard errors, corrected for the skew of the samples.
+    must_differ : bool
+        True where `predicted` is a rival's claim, which the samples have to reject.
+    passed : bool
+        Whether the samples are as the theorem says.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> report = gg.limits.piling_limit(gg.Euclidean(1), 0.25, size=2000, seed=1)
+    >>> report.rows[0].scale, report.rows[0].passed
+    (1.0, True)
+    """
 
     quantity: str
     scale: float
     limit: float | None
-    """What the theorem says it tends to, where it has a finite limit."""
     predicted: float
-    """The limit with the computed bias at this scale."""
     observed: float
     stderr: float
     deviation: float
-    """Of observed from predicted, in standard errors, corrected for the skew of the samples."""
     must_differ: bool
-    """True where `predicted` is a rival's claim, which the samples have to reject."""
     passed: bool
 
 
 @dataclass(frozen=True)
 class Report:
-    """A theorem against samples. It is true if it passed."""
+    """A theorem against samples. It is true if it passed, and prints as a table.
+
+    Attributes
+    ----------
+    name, claim : str
+        The check, and what its theorem says.
+    scale_name : str
+        What the scales of the rows are.
+    rows : tuple of Row
+        Each quantity at each scale.
+    false_alarm : float
+        The chance that a right sampler fails, shared equally between the rows.
+    seed : int
+        It repeats the check.
+    conjecture : bool
+        Whether the claim is unproved.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> report = gg.limits.piling_limit(gg.Euclidean(1), 0.25, size=2000, seed=1)
+    >>> report.name, bool(report)
+    ('piling-limit', True)
+    """
 
     name: str
     claim: str
     scale_name: str
     rows: tuple[Row, ...]
     false_alarm: float
-    """The chance that a right sampler fails, shared equally between the rows."""
     seed: int
     conjecture: bool = False
 
@@ -50,21 +96,59 @@ class Report:
 
     @property
     def passed(self) -> bool:
+        """Whether every row passed, and every prediction nears its limit."""
         return all(row.passed for row in self.rows) and not self.receding
 
     def __bool__(self) -> bool:
         return self.passed
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain numbers, lists and strings."""
+        """The report as plain values.
+
+        Returns
+        -------
+        dict
+            Numbers, lists and strings.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.limits.piling_limit(gg.Euclidean(1), 0.25, size=2000, seed=1).to_dict()["passed"]
+        True
+        """
         rows = [asdict(row) for row in self.rows]
         return asdict(self) | {"passed": self.passed, "receding": self.receding, "rows": rows}
 
     def to_json(self) -> str:
+        """The report as JSON.
+
+        Returns
+        -------
+        str
+            The document for `to_dict`.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.limits.piling_limit(gg.Euclidean(1), 0.25, size=2000, seed=1).to_json()[:23]
+        '{"name": "piling-limit"'
+        """
         return json.dumps(self.to_dict(), allow_nan=False)
 
     def summary(self) -> str:
-        """The verdict on one line."""
+        """The verdict on one line.
+
+        Returns
+        -------
+        str
+            It starts with "pass" or "FAIL".
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.limits.piling_limit(gg.Euclidean(1), 0.25, size=2000, seed=1).summary()[:18]
+        'pass  piling-limit'
+        """
         worst = max(abs(row.deviation) for row in self.rows if not row.must_differ)
         allowed = threshold(self.false_alarm, len(self.rows))
         return (
@@ -80,13 +164,47 @@ class Report:
         for row in (row for rows in self._series().values() for row in rows):
             numbers = row.scale, row.limit, row.predicted, row.observed
             cells = "".join(" " * 12 if x is None else f"{x:12.5g}" for x in numbers)
-            verdict = "FAIL" if not row.passed else "differs" if row.must_differ else "ok"
-            lines.append(f"{row.quantity:{width}}{cells}{row.stderr:12.2g}  {verdict}")
+            lines.append(f"{row.quantity:{width}}{cells}{row.stderr:12.2g}  {_verdict(row)}")
         return "\n".join([*lines, *(f"{x} does not near its limit: FAIL" for x in self.receding)])
 
+    def _repr_html_(self) -> str:
+        header = "quantity", self.scale_name, "limit", "predicted", "observed", "stderr", "verdict"
+        rows = (
+            (
+                x.quantity,
+                x.scale,
+                "" if x.limit is None else x.limit,
+                x.predicted,
+                x.observed,
+                x.stderr,
+                _verdict(x),
+            )
+            for series in self._series().values()
+            for x in series
+        )
+        notes = [self.claim, *(f"{x} does not near its limit" for x in self.receding)]
+        return html_table(self.summary(), header, rows, notes)
+
     def plot(self, ax: Any = None) -> Any:
-        """Draws on matplotlib axes, and returns them: predictions as lines, limits dotted, and
-        observations with two standard errors. A cross marks a failure."""
+        """Draw predictions as lines, limits dotted, and observations with two standard errors.
+
+        A cross marks a failure.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default those of a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> ax = gg.limits.piling_limit(gg.Euclidean(1), 0.25, size=2000, seed=1).plot()
+        """
         ax = extras.axes(ax)
         for name, rows in self._series().items():
             table = [(x.scale, x.limit, x.predicted, x.observed, x.stderr) for x in rows]
@@ -110,6 +228,10 @@ class Report:
 
 def threshold(false_alarm: float, rows: int) -> float:
     return -NormalDist().inv_cdf(false_alarm / rows / 2)
+
+
+def _verdict(row: Row) -> str:
+    return "FAIL" if not row.passed else "differs" if row.must_differ else "ok"
 
 
 def _recedes(rows: list[Row]) -> bool:

@@ -25,9 +25,44 @@ def self_similarity(
     dilations: Any = (1e-6, 1, 1e6),
     **options: Unpack[Options],
 ) -> Report:
-    """Dilating the measure by a is the same in law as multiplying the intensity by a^(dim - beta).
+    """Check that dilating a measure by a is, in law, multiplying the intensity by a^(dim - beta).
 
     So the covariance, and with it W_beta, is self-similar with the index (dim - beta) / 2.
+
+    Parameters
+    ----------
+    space : Euclidean
+        Where the balls are thrown.
+    beta : float
+        Radii have the density r^(-beta-1). It lies in (dim - 1, 2 dim) and is not dim.
+    measure : Measure, optional
+        What the field is integrated against: of mass 0 for beta < dim, and without atoms above. By
+        default one that the theorem admits.
+    order : int, optional
+        The order m, from 0. Above 0, `measure` is a smooth `Density`, and the limit has the index H
+        = m + (dim - beta) / 2.
+    dilations : sequence of float, optional
+        The positive factors a.
+    **options
+        `size`, the replicates at each scale (from 2000; by default 20,000); `seed`; `false_alarm`,
+        the chance that a right sampler fails (1e-6 to 0.5; by default 0.001); and `threads`.
+
+    Returns
+    -------
+    Report
+        The law at each dilation.
+
+    References
+    ----------
+    H. Biermé, A. Estrade and I. Kaj, Self-similar random fields and rescaled random balls models,
+    Journal of Theoretical Probability 23 (2010).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> step = gg.measures.Dirac([0, 1], [1, -1])
+    >>> bool(gg.limits.self_similarity(gg.Euclidean(1), 0.5, step, size=2000, seed=1))
+    True
     """
     trial, subject = Trial(**options), Subject(space, beta, measure, order)
     law = subject.field._law(subject.measure)
@@ -52,9 +87,44 @@ def aggregate_similarity(
     copies: Any = (2, 5),
     **options: Unpack[Options],
 ) -> Report:
-    """For a^(dim - beta) = n, J_beta(mu_a) is a sum of n independent copies of J_beta(mu).
+    """Check that for a^(dim - beta) = n, J_beta(mu_a) is a sum of n independent J_beta(mu).
 
     With an `order` m, the same holds for a^-m P_H(phi_a).
+
+    Parameters
+    ----------
+    space : Euclidean
+        Where the balls are thrown.
+    beta : float
+        Radii have the density r^(-beta-1). It lies in (dim - 1, 2 dim) and is not dim.
+    measure : Measure, optional
+        What the field is integrated against: of mass 0 for beta < dim, and without atoms above. By
+        default one that the theorem admits.
+    order : int, optional
+        The order m, from 0. Above 0, `measure` is a smooth `Density`, and the limit has the index H
+        = m + (dim - beta) / 2.
+    copies : sequence of int, optional
+        The values of n, 1 to 1000.
+    **options
+        `size`, the replicates at each scale (from 2000; by default 20,000); `seed`; `false_alarm`,
+        the chance that a right sampler fails (1e-6 to 0.5; by default 0.001); and `threads`.
+
+    Returns
+    -------
+    Report
+        The law of both sides for each n.
+
+    References
+    ----------
+    H. Biermé, A. Estrade and I. Kaj, Self-similar random fields and rescaled random balls models,
+    Journal of Theoretical Probability 23 (2010).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> step = gg.measures.Dirac([0, 1], [1, -1])
+    >>> bool(gg.limits.aggregate_similarity(gg.Euclidean(1), 0.5, step, size=2000, seed=1))
+    True
     """
     trial, subject = Trial(**options), Subject(space, beta, measure, order)
     counts = [checks.integer("copies", n, 1, 1000) for n in checks.entries(copies)]
@@ -85,7 +155,40 @@ def poisson_to_gaussian(
     dilations: Any = None,
     **options: Unpack[Options],
 ) -> Report:
-    """As n = a^(dim - beta) grows, J_beta(mu_a) / sqrt(n) tends to W_beta(mu)."""
+    """Check that J_beta(mu_a) / sqrt(n) tends to W_beta(mu) as n = a^(dim - beta) grows.
+
+    Parameters
+    ----------
+    space : Euclidean
+        Where the balls are thrown.
+    beta : float
+        Radii have the density r^(-beta-1). It lies in (dim - 1, 2 dim) and is not dim.
+    measure : Measure, optional
+        What the field is integrated against: of mass 0 for beta < dim, and without atoms above. By
+        default one that the theorem admits.
+    dilations : sequence of float, optional
+        The factors a: falling for beta > dim, and rising below.
+    **options
+        `size`, the replicates at each scale (from 2000; by default 20,000); `seed`; `false_alarm`,
+        the chance that a right sampler fails (1e-6 to 0.5; by default 0.001); and `threads`.
+
+    Returns
+    -------
+    Report
+        Variance, shape and law at each dilation.
+
+    References
+    ----------
+    H. Biermé, A. Estrade and I. Kaj, Self-similar random fields and rescaled random balls models,
+    Journal of Theoretical Probability 23 (2010).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> step = gg.measures.Dirac([0, 1], [1, -1])
+    >>> bool(gg.limits.poisson_to_gaussian(gg.Euclidean(1), 0.5, step, size=2000, seed=1))
+    True
+    """
     trial, subject = Trial(**options), Subject(space, beta, measure)
     power, law = space.dim - subject.beta, subject.field._law(subject.measure)
     field = replace(subject.field, intensity=cumulants(law).kurtosis)
@@ -110,8 +213,43 @@ def restriction(
     intensity: float = 0.05,
     **options: Unpack[Options],
 ) -> Report:
-    """On a line or plane a fractional Poisson field is that subspace's own, at the intensity times
-    `kernels.restriction_factor`. It is seen at three points of a tilted one that misses 0."""
+    """Check that a fractional Poisson field is, on a line or plane, that subspace's own.
+
+    Its intensity is multiplied by `kernels.restriction_factor`. It is seen at three points of a
+    tilted subspace that misses 0.
+
+    Parameters
+    ----------
+    space : Euclidean
+        Where the balls are thrown.
+    hurst : float
+        The Hurst index H, in (0, 1/2).
+    subspace_dim : int, optional
+        Below the dimension of `space`.
+    scales : sequence of float, optional
+        Positive factors on the three points.
+    intensity : float, optional
+        That of the whole field; positive.
+    **options
+        `size`, the replicates at each scale (from 2000; by default 20,000); `seed`; `false_alarm`,
+        the chance that a right sampler fails (1e-6 to 0.5; by default 0.001); and `threads`.
+
+    Returns
+    -------
+    Report
+        The law of the increments at each scale.
+
+    References
+    ----------
+    H. Biermé, Y. Demichel and A. Estrade, Fractional Poisson field and fractional Brownian field:
+    why are they resembling but different?, hal-00686573.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> bool(gg.limits.restriction(gg.Euclidean(2), 0.25, size=2000, seed=1))
+    True
+    """
     require_space(space, Euclidean)
     trial, whole = (
         Trial(**options),

@@ -30,9 +30,41 @@ def sphere_limit(
     intensities: Any = None,
     **options: Unpack[Options],
 ) -> Report:
-    """As rho and n = lambda(rho) rho^(dim - 2H) grow, (X_rho - mean) / sqrt(n) tends to W_H.
+    """Check that many growing caps tend to the Gaussian field W_H, the `CapField`.
 
-    For 2H > dim only increments converge. `intensities` are the values of lambda.
+    As rho and n = lambda(rho) rho^(dim - 2H) grow, (X_rho - mean) / sqrt(n) tends to W_H. For 2H >
+    dim only increments converge.
+
+    Parameters
+    ----------
+    space : Sphere
+        Where the caps are thrown.
+    hurst : float
+        The index H, positive: radii have the density r^(2H-dim-1).
+    distance : float, optional
+        Between the two points that are sampled, in (0, pi].
+    scales : sequence of float, optional
+        Rising factors rho on all radii.
+    intensities : sequence of float, optional
+        The intensity lambda at each rho.
+    **options
+        `size`, the replicates at each scale (from 2000; by default 20,000); `seed`; `false_alarm`,
+        the chance that a right sampler fails (1e-6 to 0.5; by default 0.001); and `threads`.
+
+    Returns
+    -------
+    Report
+        Covariance and shape at each scale.
+
+    References
+    ----------
+    A. Estrade and J. Istas, Throwing balls on homogeneous surfaces (2008), hal-00332812.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> bool(gg.limits.sphere_limit(gg.Sphere(2), 0.25, scales=[2], size=2000, seed=1))
+    True
     """
     trial, sphere, rhos = Trial(**options), _sphere(space), checked_scales("scales", scales, 1)
     distances = np.array([0, checks.real("distance", distance, 0, math.pi, "(]")])
@@ -65,9 +97,34 @@ def sphere_limit(
 
 
 def sphere_is_not_fractional(space: Space, hurst: float, **options: Unpack[Options]) -> Report:
-    """W_H is no spherical fractional Brownian field: its structure function S is no power.
+    """Check that W_H is no fractional Brownian field: its structure function S is no power.
 
     Any power has the bend log(S(pi/8) S(pi) / S(pi/sqrt(8))^2) = 0, which the samples must reject.
+
+    Parameters
+    ----------
+    space : Sphere
+        Where the caps are thrown.
+    hurst : float
+        The index H, positive: radii have the density r^(2H-dim-1).
+    **options
+        `size`, the replicates at each scale (from 2000; by default 20,000); `seed`; `false_alarm`,
+        the chance that a right sampler fails (1e-6 to 0.5; by default 0.001); and `threads`.
+
+    Returns
+    -------
+    Report
+        The bend, against its true value and against 0.
+
+    References
+    ----------
+    A. Estrade and J. Istas, Throwing balls on homogeneous surfaces (2008), hal-00332812.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> bool(gg.limits.sphere_is_not_fractional(gg.Sphere(2), 0.4, seed=1))
+    True
     """
     options.setdefault("size", 50_000)
     trial, distances = Trial(**options), np.geomspace(np.pi / 8, np.pi, 3)
@@ -87,8 +144,37 @@ def sphere_is_not_fractional(space: Space, hurst: float, **options: Unpack[Optio
 def sphere_tangent(
     space: Space, hurst: float, *, scales: Any = (1, 1e-2, 1e-4), **options: Unpack[Options]
 ) -> Report:
-    """For H < 1/2, increments of W_H over a length e, divided by e^H, tend to a flat fractional
-    Brownian field's. It is seen at one length on either side of the origin."""
+    """Check that W_H, seen from close by, is a flat fractional Brownian field.
+
+    Increments over a length e, divided by e^H, are seen at one length on either side of the origin.
+
+    Parameters
+    ----------
+    space : Sphere
+        Where the caps are thrown.
+    hurst : float
+        The index H, in (0, 1/2).
+    scales : sequence of float, optional
+        The lengths e, falling from at most pi / 2 to at least 1e-12.
+    **options
+        `size`, the replicates at each scale (from 2000; by default 20,000); `seed`; `false_alarm`,
+        the chance that a right sampler fails (1e-6 to 0.5; by default 0.001); and `threads`.
+
+    Returns
+    -------
+    Report
+        The variances at each length.
+
+    References
+    ----------
+    A. Estrade and J. Istas, Throwing balls on homogeneous surfaces (2008), hal-00332812.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> bool(gg.limits.sphere_tangent(gg.Sphere(2), 0.25, scales=[0.01], size=2000, seed=1))
+    True
+    """
     trial, sphere = Trial(**options), _sphere(space)
     hurst = checks.real("hurst, for a tangent field of that index,", hurst, 0, 0.5)
     constant = 2 * kernels.sphere_local_constant(hurst, space.dim)

@@ -30,10 +30,42 @@ def stable_regime(
     intensities: Any = None,
     **options: Unpack[Options],
 ) -> Report:
-    """As n = lambda(rho) rho^beta falls to 0, (X_rho - mean) / n^(dim/beta) nears a stable law.
+    """Check the stable limit, which holds where large balls are rare.
 
-    Its index is beta / dim. This is a conjecture of the paper, not a theorem. `measure` is one
-    ball, box or `Density`; the rest is as for `gaussian_regime`.
+    As n = lambda(rho) rho^beta falls to 0, (X_rho - mean) / n^(dim/beta) nears a stable law of
+    index beta / dim. This is a conjecture of the paper, not a theorem.
+
+    Parameters
+    ----------
+    space : Euclidean
+        Where the balls are thrown.
+    beta : float
+        Radii have the density r^(-beta-1). It lies in (dim - 1, 2 dim) and is not dim.
+    measure : UniformBall, UniformBox or Density, optional
+        What the field is integrated against. By default one that the conjecture admits.
+    scales : sequence of float, optional
+        The factors rho on all radii: falling for beta > dim, and rising below.
+    intensities : sequence of float or callable, optional
+        The intensity lambda at each rho.
+    **options
+        `size`, the replicates at each scale (from 2000; by default 20,000); `seed`; `false_alarm`,
+        the chance that a right sampler fails (1e-6 to 0.5; by default 0.001); and `threads`.
+
+    Returns
+    -------
+    Report
+        The characteristic function at each scale.
+
+    References
+    ----------
+    H. Biermé, A. Estrade and I. Kaj, Self-similar random fields and rescaled random balls models,
+    Journal of Theoretical Probability 23 (2010).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.limits.stable_regime(gg.Euclidean(1), 1.5, size=2000, seed=1).conjecture
+    True
     """
     require_space(space, Euclidean)
     if measure is None and checks.real("beta", beta) < space.dim:

@@ -62,10 +62,32 @@ def verify(
     threads: int | None = None,
     progress: bool = False,
 ) -> list[Report]:
-    """Runs every check whose name contains `only`.
+    """Run the checks of all the theorems, which takes about a minute.
 
-    A right sampler fails any of them with a chance of about `false_alarm` at most, by Bonferroni's
-    bound and a normal approximation that is corrected for skew.
+    Parameters
+    ----------
+    only : str, optional
+        Run only the checks whose names contain this.
+    seed : int, SeedSequence, Generator or None, optional
+        As in `Model.sample`.
+    false_alarm : float, optional
+        About the largest chance, 1e-4 to 0.5, that a right sampler fails any of them, by
+        Bonferroni's bound and a normal approximation that is corrected for skew.
+    threads : int, optional
+        By default all that the process may use.
+    progress : bool, optional
+        Whether to show a bar on standard error.
+
+    Returns
+    -------
+    list of Report
+        One for each check.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> [(x.name, x.passed) for x in gg.limits.verify(only="piling-limit")]
+    [('piling-limit', True)]
     """
     from tqdm.auto import tqdm
 

@@ -17,10 +17,32 @@ from germgrain.spaces._space import norm
 
 
 def riesz_energy(measure: Measure, power: float, other: Measure | None = None) -> float:
-    """The double integral of |x - y|^power against `measure` and `other`, by default itself.
+    """The double integral of |x - y|^power against two measures.
 
-    `power` is above minus the dimension, and not 0. Below 0, a shared atom makes it infinite. It
-    is right to about 1e-8, or 1e-5 between a ball and a box and for boxes at powers from 2 up.
+    Parameters
+    ----------
+    measure : Measure
+        In flat space.
+    power : float
+        In (-dim, 40), and not 0. Below 0, a shared atom makes the integral infinite.
+    other : Measure, optional
+        By default `measure` again.
+
+    Returns
+    -------
+    float
+        Right to about 1e-8, or to 1e-5 between a ball and a box and for boxes at powers from 2 up.
+
+    References
+    ----------
+    H. Biermé, A. Estrade and I. Kaj, Self-similar random fields and rescaled random balls models,
+    Journal of Theoretical Probability 23 (2010).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> round(gg.measures.riesz_energy(gg.measures.UniformBox([0], [1]), 1), 4)
+    0.3333
     """
     first, second = as_measures([measure, measure if other is None else other])
     checks.integer("the coordinates of other", second.dim, first.dim, first.dim)

@@ -18,11 +18,38 @@ def frequencies(shape: Sequence[int], spacing: Sequence[float]) -> Array:
 
 
 def laplacian_power(function: Density, power: float, padding: int = 3) -> Density:
-    """(-Laplacian)^power of a smooth function that dies out within its grid.
+    """Apply a power of minus the Laplacian to a smooth function.
 
-    The result is on a periodic grid `padding` times as wide. A power of -m/2 needs m vanishing
-    moments. If more than 1e-3 of its square lies in the outer tenth of the grid, or in the upper
+    If more than 1e-3 of the result's square lies in the outer tenth of its grid, or in the upper
     half of the frequencies, it is refused: that share is about the error in a variance.
+
+    Parameters
+    ----------
+    function : Density
+        It must die out within its grid.
+    power : float
+        From -6 to 6. A power of -m/2 needs m vanishing moments.
+    padding : int, optional
+        How many times wider the grid of the result is, 1 to 1000.
+
+    Returns
+    -------
+    Density
+        The result, on a periodic grid.
+
+    References
+    ----------
+    H. Biermé, A. Estrade and I. Kaj, Self-similar random fields and rescaled random balls models,
+    Journal of Theoretical Probability 23 (2010).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import germgrain as gg
+    >>> grid = gg.Grid(65, spacing=0.25, origin=-8)
+    >>> bump = gg.measures.Density(grid, np.exp(-(grid.axes()[0] ** 2)))
+    >>> round(float(gg.measures.laplacian_power(bump, 1).values.max()), 3)
+    2.0
     """
     if not isinstance(function, Density):
         raise TypeError(f"function must be a Density, got {checks.shown(function)}")

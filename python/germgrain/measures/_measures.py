@@ -31,7 +31,18 @@ def _point(name: str, value: Any) -> Array:
 
 
 class Measure(Value, ABC):
-    """A finite signed measure. Translation, dilation and moments are those of flat space."""
+    """A finite signed measure: a weighting of space, to integrate a field against.
+
+    Measures add, and multiply by numbers. Translation, dilation and moments are those of flat
+    space.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> step = gg.measures.Dirac([1, 0]) - gg.measures.Dirac([0, 0])
+    >>> float(step.mass)
+    0.0
+    """
 
     __array_ufunc__ = None  # So that a NumPy number multiplies it as a Python one does.
 
@@ -54,24 +65,92 @@ class Measure(Value, ABC):
         return self._parts[0][0].shape[-1]
 
     def translate(self, shift: ArrayLike) -> "Measure":
-        """The same measure, moved by a vector."""
+        """Move the measure by a vector.
+
+        Parameters
+        ----------
+        shift : array_like
+            One number for each coordinate.
+
+        Returns
+        -------
+        Measure
+            The moved measure.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> float(gg.measures.UniformBox([0], [1]).translate([2]).moment(1))
+        2.5
+        """
         vector = _point("shift", shift)
         if len(vector) != self.dim:
             raise ValueError(f"shift must have {self.dim} coordinates, got {len(vector)}")
         return self._mapped(1, vector)
 
     def dilate(self, factor: float) -> "Measure":
-        """mu_a, with mu_a(A) = mu(A / a). It keeps its mass."""
+        """Enlarge the measure about 0, keeping its mass.
+
+        Parameters
+        ----------
+        factor : float
+            The positive factor a.
+
+        Returns
+        -------
+        Measure
+            mu_a, with mu_a(A) = mu(A / a).
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> float(gg.measures.UniformBox([0], [1]).dilate(4).moment(1))
+        2.0
+        """
         return self._mapped(checks.length("factor", factor), np.zeros(self.dim))
 
     def moment(self, powers: int | Sequence[int]) -> float:
-        """The integral of the monomial with one power for each coordinate."""
+        """The integral of a monomial.
+
+        Parameters
+        ----------
+        powers : int or sequence of int
+            One power, 0 to 30, for each coordinate.
+
+        Returns
+        -------
+        float
+            The moment.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> round(float(gg.measures.UniformBall([0, 0], 1).moment((2, 0))), 4)
+        0.25
+        """
         exponents = [checks.integer("powers", k, 0, 30) for k in checks.entries(powers)]
         checks.integer("the number of powers", len(exponents), self.dim, self.dim)
         return sum(part.moment(exponents, np.zeros(self.dim)) for part in self._parts)
 
     def vanishing_moments(self, most: int = 10) -> int:
-        """The n, up to `most`, such that it cancels polynomials of degree below n, to 1e-9."""
+        """Count the degrees of polynomials that the measure cancels, to 1e-9.
+
+        Parameters
+        ----------
+        most : int, optional
+            Where to stop counting, 0 to 12.
+
+        Returns
+        -------
+        int
+            The n such that it cancels every polynomial of degree below n.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.measures.Dirac([0, 1, 2], [1, -2, 1]).vanishing_moments()
+        2
+        """
         parts = self._parts
         about = next(x.points.mean(axis=0) if isinstance(x, Atoms) else x.centre for x in parts)
         absolute = [part._replace(masses=np.abs(part.masses)) for part in parts]
@@ -111,9 +190,21 @@ class Measure(Value, ABC):
 
 @dataclass(frozen=True, eq=False)
 class Dirac(Measure):
-    """Masses at points, the rows of an array.
+    """Masses at points.
 
-    A flat list is one point, unless it comes with as many `weights`: then they lie on a line.
+    Parameters
+    ----------
+    points : array_like
+        One point in each row. A flat list is one point, unless it comes with as many `weights`:
+        then they lie on a line.
+    weights : array_like, optional
+        The masses, of any sign: one number, or one for each point.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> float(gg.measures.Dirac([[0, 0], [1, 0]], [2, -0.5]).mass)
+    1.5
     """
 
     points: Any
@@ -140,7 +231,22 @@ class Dirac(Measure):
 
 @dataclass(frozen=True, eq=False)
 class UniformBall(Measure):
-    """The uniform probability on a ball, in any space."""
+    """The uniform probability on a ball, in any space.
+
+    Parameters
+    ----------
+    centre : array_like
+        A point of the space.
+    radius : float
+        Positive, in the units of the space.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.RandomBalls(gg.Euclidean(2), radii=1)
+    >>> model.integrate(gg.measures.UniformBall([0, 0], 5), seed=1, size=3).shape
+    (3,)
+    """
 
     centre: Any
     radius: float
@@ -160,7 +266,21 @@ class UniformBall(Measure):
 
 @dataclass(frozen=True, eq=False)
 class UniformBox(Measure):
-    """The uniform probability on a box, in flat space of up to three dimensions."""
+    """The uniform probability on a box, in flat space of up to three dimensions.
+
+    Parameters
+    ----------
+    low : array_like
+        The lowest corner.
+    high : array_like
+        The highest corner, above `low` on each axis.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.measures.UniformBox([0, 0], [2, 1]).dim
+    2
+    """
 
     low: Any
     high: Any
@@ -182,7 +302,21 @@ class UniformBox(Measure):
 
 @dataclass(frozen=True, eq=False)
 class Density(Measure):
-    """A density that is constant on the cell centred at each site of a grid of up to three axes."""
+    """A density that is constant on the cell centred at each site of a grid.
+
+    Parameters
+    ----------
+    grid : Grid
+        Of up to three axes.
+    values : array_like
+        Mass for each unit of volume, of any sign, in the shape of the grid.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> float(gg.measures.Density(gg.Grid(3, spacing=0.5), [1, 2, 1]).mass)
+    2.0
+    """
 
     grid: Grid
     values: Any
@@ -224,7 +358,20 @@ class Density(Measure):
 
 @dataclass(frozen=True, eq=False)
 class Sum(Measure):
-    """Pairs of a factor and a measure. Arithmetic on measures makes these."""
+    """A linear combination of measures. Arithmetic on measures makes these.
+
+    Parameters
+    ----------
+    terms : iterable of (float, Measure)
+        Pairs of a factor and a measure, all with the same number of coordinates.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> spot = gg.measures.Dirac([0, 0])
+    >>> float(gg.measures.Sum([(2, spot), (-0.5, spot.translate([1, 0]))]).mass)
+    1.5
+    """
 
     terms: Iterable[tuple[float, Measure]]
 

@@ -52,7 +52,30 @@ def rim(ax: Any, width: float = 1.0) -> Any:
 
 
 def paths(values: ArrayLike, sites: Any = None, *, ax: Any = None, **style: Any) -> Any:
-    """One series, or one for each row. Integers are drawn as steps."""
+    """Draw series as lines. Integers are drawn as steps.
+
+    Parameters
+    ----------
+    values : array_like
+        One series, or one in each row.
+    sites : Grid or array_like, optional
+        The places on a line; by default 0, 1, 2, and so on.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+    **style
+        Passed on to matplotlib, such as `linewidth`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.FractionalBrownian(gg.Euclidean(1), 0.7)
+    >>> ax = gg.plot.paths(model.sample(gg.Grid(500), seed=1, size=3))
+    """
     rows = checked(np.ma.atleast_2d(values), 2)
     places = sites_alone(Grid(rows.shape[1]) if sites is None else sites).points()
     if places.shape != (rows.shape[1], 1):
@@ -75,7 +98,32 @@ def field(
     colorbar: bool = True,
     **style: Any,
 ) -> Any:
-    """A field on a plane. A Boolean one is black where it is covered."""
+    """Draw a field on a plane. A Boolean one is black where it is covered.
+
+    Parameters
+    ----------
+    values : array_like
+        Of two axes: the first runs to the right, the second up.
+    grid : Grid, optional
+        The sites of the values, which give the axes their units.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+    colorbar : bool, optional
+        Whether to add a scale of the colours.
+    **style
+        Passed on to matplotlib, such as `cmap`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.RandomBalls(gg.Euclidean(2), radii=5, intensity=0.01)
+    >>> ax = gg.plot.field(model.sample(gg.Grid((99, 99)), seed=1))
+    """
     array, grid = _on_grid(values, grid, 2)
     ax = extras.axes(ax)
     image(ax, array, grid, colorbar, **style)
@@ -91,7 +139,34 @@ def slices(
     colorbar: bool = True,
     **style: Any,
 ) -> Any:
-    """The three planes of a volume through the index `at`, by default its middle, on three axes."""
+    """Draw three planes through a volume.
+
+    Parameters
+    ----------
+    values : array_like
+        Of three axes.
+    grid : Grid, optional
+        The sites of the values, which give the axes their units.
+    at : sequence of int, optional
+        The index that the planes pass through; by default the middle.
+    ax : sequence of matplotlib.axes.Axes, optional
+        Three axes; by default those of a new figure.
+    colorbar : bool, optional
+        Whether to add a scale of the colours.
+    **style
+        Passed on to matplotlib, such as `cmap`.
+
+    Returns
+    -------
+    sequence of matplotlib.axes.Axes
+        The three axes.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.RandomBalls(gg.Euclidean(3), radii=5, intensity=0.001)
+    >>> axes = gg.plot.slices(model.sample(gg.Grid((40, 40, 40)), seed=1))
+    """
     array, grid = _on_grid(values, grid, 3)
     at = [n // 2 for n in array.shape] if at is None else checks.entries(at)
     checks.integer("the number of indices in at", len(at), 3, 3)
@@ -119,7 +194,32 @@ def slices(
 def disc(
     values: ArrayLike, grid: DiscGrid, *, ax: Any = None, colorbar: bool = True, **style: Any
 ) -> Any:
-    """A field in the Poincaré disc. The circle is at infinity."""
+    """Draw a hyperbolic field in the Poincaré disc, whose circle is at infinity.
+
+    Parameters
+    ----------
+    values : array_like
+        A sample on `grid`.
+    grid : DiscGrid
+        Its sites.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+    colorbar : bool, optional
+        Whether to add a scale of the colours.
+    **style
+        Passed on to matplotlib, such as `cmap`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> grid = gg.DiscGrid(99, radius=4)
+    >>> ax = gg.plot.disc(gg.RandomBalls(gg.Hyperbolic(2), 0.5).sample(grid, seed=1), grid)
+    """
     if not isinstance(grid, DiscGrid):
         raise TypeError(f"grid must be a DiscGrid, got {checks.shown(grid)}")
     array = np.ma.masked_where(grid.mask, checked(values, grid.shape))

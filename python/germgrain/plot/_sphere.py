@@ -22,7 +22,32 @@ def mollweide(
     colorbar: bool = True,
     **style: Any,
 ) -> Any:
-    """The whole sphere with true areas, east to the right. The shape tells the sites if need be."""
+    """Draw the whole sphere with true areas, east to the right.
+
+    Parameters
+    ----------
+    values : array_like
+        A map of the sphere.
+    sites : HealpixGrid or LatLonGrid, optional
+        Its sites. By default the shape tells them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+    colorbar : bool, optional
+        Whether to add a scale of the colours.
+    **style
+        Passed on to matplotlib, such as `cmap`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> caps = gg.RandomBalls(gg.Sphere(2), radii=0.2, intensity=9)
+    >>> ax = gg.plot.mollweide(caps.sample(gg.HealpixGrid(16), seed=1))
+    """
     canvas = _canvas(2)
     x, y = np.moveaxis(canvas.points(), -1, 0)
     angle = np.arcsin(y)
@@ -48,7 +73,36 @@ def globe(
     colorbar: bool = True,
     **style: Any,
 ) -> Any:
-    """The hemisphere seen from far above a place, given in degrees."""
+    """Draw the hemisphere that is seen from far above a place.
+
+    Parameters
+    ----------
+    values : array_like
+        A map of the sphere.
+    sites : HealpixGrid or LatLonGrid, optional
+        Its sites. By default the shape tells them.
+    lon : float, optional
+        The place, in degrees east.
+    lat : float, optional
+        In degrees north, from -90 to 90.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+    colorbar : bool, optional
+        Whether to add a scale of the colours.
+    **style
+        Passed on to matplotlib, such as `cmap`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> caps = gg.RandomBalls(gg.Sphere(2), radii=0.2, intensity=9)
+    >>> ax = gg.plot.globe(caps.sample(gg.HealpixGrid(16), seed=1), lon=10, lat=45)
+    """
     turn, tilt = (
         math.radians(checks.real("lon", lon)),
         math.radians(checks.real("lat", lat, -90, 90, "[]")),

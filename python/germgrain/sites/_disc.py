@@ -14,10 +14,24 @@ from germgrain.spaces import Hyperbolic, Space
 
 @dataclass(frozen=True)
 class DiscGrid(Sites):
-    """An n x n picture of `Hyperbolic(2)`, in the Poincaré disc, out to a hyperbolic radius.
+    """The pixels of a square picture of `Hyperbolic(2)`, in the Poincaré disc.
 
     Samples are masked arrays: pixels whose centres lie beyond the radius are masked and hold 0.
     `points()` has those too; `points()[~mask]` are the sites. Array axis k is coordinate k.
+
+    Parameters
+    ----------
+    n : int
+        The pixels on each side, 1 to 65536.
+    radius : float
+        How far the picture reaches from the origin, as a hyperbolic distance from 1e-6 to 100.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> picture = gg.RandomBalls(gg.Hyperbolic(2), 0.5).sample(gg.DiscGrid(64, 3), seed=1)
+    >>> picture.shape, bool(picture.mask[0, 0])
+    ((64, 64), True)
     """
 
     n: int
@@ -31,6 +45,7 @@ class DiscGrid(Sites):
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The shape `(n, n)` of one sample."""
         return self.n, self.n
 
     @property
@@ -42,6 +57,20 @@ class DiscGrid(Sites):
         return np.minimum(index, index[::-1]) < first[:, None]
 
     def points(self) -> Array:
+        """The centre of every pixel, masked ones too.
+
+        Returns
+        -------
+        ndarray
+            Of the shape `(n, n, 2)`.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> grid = gg.DiscGrid(8, 3)
+        >>> grid.points()[~grid.mask].shape
+        (52, 2)
+        """
         return self._square.points()
 
     @property

@@ -18,11 +18,27 @@ from germgrain.spaces import Euclidean, Space, Torus
 
 @dataclass(frozen=True, init=False, repr=False)
 class Grid(Sites):
-    """The sites `origin + i * spacing`; array axis k is coordinate k.
+    """The regular sites `origin + i * spacing` in flat space. Array axis k is coordinate k.
 
-    `spacing` and `origin` are one number or one for each axis. `grid[a:b, c:d]` is a window: the
-    very same sites, so a ball model gives them the same values as in the whole grid. A grid takes
-    no memory, and must lie within 2^42 spacings of 0.
+    `grid[a:b, c:d]` is a window: the very same sites, so a ball model gives them the same values as
+    in the whole grid. A grid takes no memory, and must lie within 2^42 spacings of 0.
+
+    Parameters
+    ----------
+    shape : int or sequence of int
+        The number of sites on each of 1 to 32 axes.
+    spacing : float or sequence of float, optional
+        The positive distance between sites, in the units of the model: one number, or one for each
+        axis.
+    origin : float or sequence of float, optional
+        The first site, likewise.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> grid = gg.Grid((100, 200), spacing=0.5)
+    >>> grid[10:20, 40:].shape, grid[10:20, 40:].origin
+    ((10, 160), (5.0, 20.0))
     """
 
     spacing: tuple[float, ...]
@@ -48,6 +64,7 @@ class Grid(Sites):
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The number of sites on each axis."""
         return tuple(map(len, self._window))
 
     @property
@@ -61,11 +78,36 @@ class Grid(Sites):
         return tuple(self._at(k, self._window[k].start) for k in range(self.dim))
 
     def axes(self) -> tuple[Array, ...]:
-        """The coordinates along each axis."""
+        """The coordinates along each axis.
+
+        Returns
+        -------
+        tuple of ndarray
+            One array for each axis.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.Grid((2, 3), spacing=0.5).axes()
+        (array([0. , 0.5]), array([0. , 0.5, 1. ]))
+        """
         budget.require_bytes(16.0 * sum(self.shape))
         return tuple(self._at(k, np.arange(w.start, w.stop)) for k, w in enumerate(self._window))
 
     def points(self) -> Array:
+        """The coordinates of every site.
+
+        Returns
+        -------
+        ndarray
+            Of the shape `(*shape, dim)`.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.Grid((2, 3), spacing=0.5).points()[1, 2]
+        array([0.5, 1. ])
+        """
         budget.require_bytes(8.0 * self.dim * math.prod(map(float, self.shape)))
         return np.stack(np.meshgrid(*self.axes(), indexing="ij", copy=False), axis=-1)
 

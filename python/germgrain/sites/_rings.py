@@ -29,7 +29,21 @@ class RingGrid(Sites):
 
 @dataclass(frozen=True)
 class HealpixGrid(RingGrid):
-    """The centres of the 12 nside^2 pixels of HEALPix on `Sphere(2)`, in RING order, as healpy."""
+    """The centres of the HEALPix pixels of `Sphere(2)`, which have equal areas.
+
+    They come in RING order, as in healpy.
+
+    Parameters
+    ----------
+    nside : int
+        The resolution, 1 to 131072. There are 12 nside^2 pixels.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.HealpixGrid(16).shape
+    (3072,)
+    """
 
     nside: int
 
@@ -38,6 +52,7 @@ class HealpixGrid(RingGrid):
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The shape `(12 nside^2,)` of one sample."""
         return (12 * self.nside**2,)
 
     @property
@@ -47,9 +62,22 @@ class HealpixGrid(RingGrid):
 
 @dataclass(frozen=True)
 class LatLonGrid(RingGrid):
-    """The centres of `nlat` by `nlon` cells of equal angles on `Sphere(2)`.
+    """The centres of cells of equal angles on `Sphere(2)`.
 
     As on a map, rows run from north to south and columns east from longitude -180.
+
+    Parameters
+    ----------
+    nlat : int
+        The rows, 1 to 2^19.
+    nlon : int
+        The columns, 1 to 2^20.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.LatLonGrid(3, 4).latitudes
+    array([ 60.,   0., -60.])
     """
 
     nlat: int
@@ -63,6 +91,7 @@ class LatLonGrid(RingGrid):
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The shape `(nlat, nlon)` of one sample."""
         return self.nlat, self.nlon
 
     @property

@@ -13,7 +13,16 @@ from germgrain.spaces import Euclidean, Space
 
 
 class Sites(Value, ABC):
-    """A lazy grid. Use it in type checks and annotations; it is not for subclassing."""
+    """Where to look at a field: the base of the grids, which take no memory until asked.
+
+    Use it in type checks and annotations; it is not for subclassing.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> isinstance(gg.HealpixGrid(8), gg.Sites)
+    True
+    """
 
     @property
     @abstractmethod
@@ -22,7 +31,19 @@ class Sites(Value, ABC):
 
     @abstractmethod
     def points(self) -> Array:
-        """The sites as an array of shape `(*shape, coordinates)`."""
+        """The coordinates of every site.
+
+        Returns
+        -------
+        ndarray
+            Of the shape `(*shape, coordinates)`.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.LatLonGrid(4, 8).points().shape
+        (4, 8, 3)
+        """
 
     @property
     @abstractmethod

@@ -18,7 +18,19 @@ def log_unit_ball(dim: float) -> float:
 
 @dataclass(frozen=True)
 class Euclidean(Space):
-    """Flat space of dimension 1 to 256, in Cartesian coordinates."""
+    """Flat space, in Cartesian coordinates.
+
+    Parameters
+    ----------
+    dim : int
+        1 for a line, 2 for a plane, 3 for a volume, and so on up to 256.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.Euclidean(3).origin
+    array([0., 0., 0.])
+    """
 
     dim: int
 

@@ -32,11 +32,22 @@ def depth(points: Array) -> Array:
 
 @dataclass(frozen=True)
 class Hyperbolic(Space):
-    """Hyperbolic space of dimension 2 to 256 and curvature -1, in Poincaré-ball coordinates.
+    """Hyperbolic space of curvature -1. Points lie in the unit ball, as in Poincaré's model.
 
     Doubles place a point at distance r from the origin to about 1e-16 e^r, so sites should stay
     within r = 30. Balls of radius up to 150 are sampled, however far out their centres are. Under
     infinitely many small balls the coordinates of sites are rounded to 2^-46.
+
+    Parameters
+    ----------
+    dim : int
+        2 for the plane, and so on up to 256.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.Hyperbolic(2).distance([0, 0], [[0.5, 0], [0.99, 0]]).round(3)
+    array([1.099, 5.293])
     """
 
     dim: int
@@ -45,25 +56,97 @@ class Hyperbolic(Space):
         self._settle(dim=checks.integer("dim", self.dim, 2, 256))
 
     def point_at(self, distance: ArrayLike, direction: ArrayLike | None = None) -> Array:
-        """Walks from the origin along a vector, by default the first axis."""
+        """The point reached by a walk from the origin.
+
+        Parameters
+        ----------
+        distance : array_like
+            The hyperbolic length of the walk, from -35 to 35.
+        direction : array_like, optional
+            A vector of `dim` coordinates, not 0; by default the first axis.
+
+        Returns
+        -------
+        ndarray
+            Points of the unit ball, on the last axis.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.Hyperbolic(2).point_at(3.0).round(3)
+        array([0.905, 0.   ])
+        """
         length = np.tanh(checks.reals("distance", distance, -35, 35) / 2)
         return length[..., None] * self._direction(direction)
 
     def translate(self, points: ArrayLike, target: ArrayLike) -> Array:
-        """Applies the isometry that slides the origin to `target` along a geodesic."""
+        """Apply the isometry that slides the origin to a target along a geodesic.
+
+        Parameters
+        ----------
+        points : array_like
+            Points, with their coordinates on the last axis.
+        target : array_like
+            The point where the origin goes.
+
+        Returns
+        -------
+        ndarray
+            The moved points.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.Hyperbolic(2).translate([0.5, 0], [0.5, 0]).round(3)
+        array([0.8, 0. ])
+        """
         z, goal = self._points("points", points), self._points("target", target)
         room, summed = depth(goal)[..., None], z + goal
         squared = (summed**2).sum(axis=-1, keepdims=True)
         return (room * summed + squared * goal) / (squared + room * depth(z)[..., None])
 
     def to_hyperboloid(self, points: ArrayLike) -> Array:
-        """Rows (cosh r, sinh r times the direction)."""
+        """The same points in the hyperboloid model.
+
+        Parameters
+        ----------
+        points : array_like
+            Points, with their coordinates on the last axis.
+
+        Returns
+        -------
+        ndarray
+            Rows (cosh r, sinh r times the direction), where r is the distance from the origin.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.Hyperbolic(2).to_hyperboloid([0.5, 0]).round(3)
+        array([1.667, 1.333, 0.   ])
+        """
         z = self._points("points", points)
         room = depth(z)[..., None]
         return np.concatenate([2 - room, 2 * z], axis=-1) / room
 
     def from_hyperboloid(self, points: ArrayLike) -> Array:
-        """The inverse of `to_hyperboloid`."""
+        """The inverse of `to_hyperboloid`.
+
+        Parameters
+        ----------
+        points : array_like
+            Rows (x0, v) with x0 = sqrt(1 + |v|^2), to within 1e-5.
+
+        Returns
+        -------
+        ndarray
+            Points of the unit ball.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.Hyperbolic(2).from_hyperboloid([5 / 3, 4 / 3, 0]).round(3)
+        array([0.5, 0. ])
+        """
         x = self._rows("points", points, self.dim + 1)
         time = np.hypot(1, norm(x[..., 1:]))
         error = np.abs(x[..., 0] / time - 1)
@@ -75,13 +158,47 @@ class Hyperbolic(Space):
         return x[..., 1:] / (1 + time[..., None])
 
     def to_half_plane(self, points: ArrayLike) -> Array:
-        """Upper half-space rows, with the height last. In the plane, w = i (1 + z) / (1 - z)."""
+        """The same points in the upper half-space model.
+
+        Parameters
+        ----------
+        points : array_like
+            Points, with their coordinates on the last axis.
+
+        Returns
+        -------
+        ndarray
+            Rows with the height last. In the plane, w = i (1 + z) / (1 - z).
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.Hyperbolic(2).to_half_plane([0.5, 0.5]).round(3)
+        array([-2.,  1.])
+        """
         z = self._points("points", points)
         rows = np.concatenate([-2 * z[..., 1:], depth(z)[..., None]], axis=-1)
         return rows / ((z - self._direction(None)) ** 2).sum(axis=-1, keepdims=True)
 
     def from_half_plane(self, points: ArrayLike) -> Array:
-        """The inverse of `to_half_plane`."""
+        """The inverse of `to_half_plane`.
+
+        Parameters
+        ----------
+        points : array_like
+            Rows whose last coordinate, the height, is positive.
+
+        Returns
+        -------
+        ndarray
+            Points of the unit ball.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.Hyperbolic(2).from_half_plane([-2, 1]).round(3)
+        array([0.5, 0.5])
+        """
         w = self._rows("points", points, self.dim)
         checks.real("the height of points", w[..., -1].min(initial=1), 0)
         along, height = w[..., :-1], w[..., -1:]

@@ -13,7 +13,21 @@ from germgrain._support.values import Value
 
 
 class Space(Value, ABC):
-    """A geometry. Use it in type checks and annotations; it is not for subclassing."""
+    """A geometry: the base of `Euclidean`, `Torus`, `Sphere` and `Hyperbolic`.
+
+    Use it in type checks and annotations; it is not for subclassing.
+
+    Attributes
+    ----------
+    dim : int
+        The dimension.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> isinstance(gg.Sphere(2), gg.Space)
+    True
+    """
 
     dim: int
 
@@ -23,16 +37,71 @@ class Space(Value, ABC):
         return np.zeros(self._coordinates)
 
     def distance(self, x: ArrayLike, y: ArrayLike) -> Array:
-        """The length of the shortest path between points."""
+        """The length of the shortest path between points.
+
+        Parameters
+        ----------
+        x : array_like
+            Points, with their coordinates on the last axis.
+        y : array_like
+            Points that broadcast against `x`.
+
+        Returns
+        -------
+        ndarray
+            One distance for each pair.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.Euclidean(2).distance([0, 0], [[3, 4], [1, 0]])
+        array([5., 1.])
+        """
         return self._distance(self._points("x", x), self._points("y", y))[()]
 
     def ball_volume(self, radius: ArrayLike) -> Array:
-        """The volume of a ball."""
+        """The volume of a ball: its length on a line, and its area on a surface.
+
+        Parameters
+        ----------
+        radius : array_like
+            Radii, from 0, in the units of the space.
+
+        Returns
+        -------
+        ndarray
+            One volume for each radius.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.Euclidean(2).ball_volume([1, 2]).round(3)
+        array([ 3.142, 12.566])
+        """
         with np.errstate(all="ignore"):
             return np.exp(self._log_volume(checks.reals("radius", radius, 0)))
 
     def overlap(self, distance: ArrayLike, radius: ArrayLike) -> Array:
-        """The volume shared by two balls of one radius whose centres are `distance` apart."""
+        """The volume that two balls of one radius share.
+
+        Parameters
+        ----------
+        distance : array_like
+            Between their centres, from 0. It broadcasts against `radius`.
+        radius : array_like
+            Radii, from 0, in the units of the space.
+
+        Returns
+        -------
+        ndarray
+            One volume for each pair.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.Euclidean(2).overlap([0, 1, 2], radius=1).round(3)
+        array([3.142, 1.228, 0.   ])
+        """
         apart, radii = np.broadcast_arrays(
             self._distances(distance), checks.reals("radius", radius, 0)
         )

@@ -23,11 +23,23 @@ def sphere_area(dim: int) -> float:
 
 @dataclass(frozen=True)
 class Sphere(Space):
-    """The unit sphere of dimension 1 to 256. Distances and radii are angles in radians.
+    """The unit sphere. Distances and radii are angles in radians.
 
     Points are unit vectors of length `dim + 1`, to within 1e-5, and the origin is on the last axis.
     A radius of pi or more covers the sphere. Under infinitely many small balls the coordinates of
     sites are rounded to 2^-46, so that two ways to compute one point give one value.
+
+    Parameters
+    ----------
+    dim : int
+        1 for the circle, 2 for the globe, and so on up to 256.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> globe = gg.Sphere(2)
+    >>> globe.distance(globe.origin, globe.from_lonlat([0], [0])).round(3)
+    array([1.571])
     """
 
     dim: int
@@ -37,6 +49,7 @@ class Sphere(Space):
 
     @property
     def origin(self) -> Array:
+        """The north pole, at which pinned fields are 0."""
         return np.eye(1, self.dim + 1, self.dim)[0]
 
     @property
@@ -45,7 +58,26 @@ class Sphere(Space):
         return sphere_area(self.dim)
 
     def from_lonlat(self, longitude: ArrayLike, latitude: ArrayLike) -> Array:
-        """The points of `Sphere(2)` at these degrees east and north."""
+        """The points of `Sphere(2)` at longitudes and latitudes.
+
+        Parameters
+        ----------
+        longitude : array_like
+            Degrees east.
+        latitude : array_like
+            Degrees north, from -90 to 90.
+
+        Returns
+        -------
+        ndarray
+            Unit vectors, on the last axis.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.Sphere(2).from_lonlat(60, 30).round(3)
+        array([0.433, 0.75 , 0.5  ])
+        """
         checks.integer("dim, for longitudes and latitudes,", self.dim, 2, 2)
         east = checks.reals("longitude", longitude, -1e12, 1e12)
         north = checks.reals("latitude", latitude, -90, 90)
@@ -54,19 +86,75 @@ class Sphere(Space):
         return np.stack(parts, axis=-1) + 0.0
 
     def to_lonlat(self, points: ArrayLike) -> tuple[Array, Array]:
-        """The degrees east, from -180 to 180, and north of points of `Sphere(2)`."""
+        """The longitudes and latitudes of points of `Sphere(2)`.
+
+        Parameters
+        ----------
+        points : array_like
+            Points, with their coordinates on the last axis.
+
+        Returns
+        -------
+        longitude, latitude : ndarray
+            Degrees east, from -180 to 180, and degrees north.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.Sphere(2).to_lonlat([[0, 1, 0]])
+        (array([90.]), array([0.]))
+        """
         checks.integer("dim, for longitudes and latitudes,", self.dim, 2, 2)
         x, y, z = np.moveaxis(self._points("points", points), -1, 0)
         return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))
 
     def point_at(self, distance: ArrayLike, direction: ArrayLike | None = None) -> Array:
-        """Walks from the origin along a vector of length `dim`, by default the first axis."""
+        """The point reached by a walk from the origin.
+
+        Parameters
+        ----------
+        distance : array_like
+            The length of the walk, in radians.
+        direction : array_like, optional
+            A vector of `dim` coordinates, not 0; by default the first axis.
+
+        Returns
+        -------
+        ndarray
+            Unit vectors, on the last axis.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.Sphere(2).point_at(1.0).round(3)
+        array([0.841, 0.   , 0.54 ])
+        """
         angle = checks.reals("distance", distance)[..., None]
         step = np.sin(angle) * self._direction(direction)
         return np.concatenate([step, np.broadcast_to(np.cos(angle), (*step.shape[:-1], 1))], -1)
 
     def translate(self, points: ArrayLike, target: ArrayLike) -> Array:
-        """Applies the rotation that takes the origin to `target` along a great circle."""
+        """Apply the rotation that takes the origin to a target along a great circle.
+
+        Parameters
+        ----------
+        points : array_like
+            Points, with their coordinates on the last axis.
+        target : array_like
+            The point where the origin goes.
+
+        Returns
+        -------
+        ndarray
+            The rotated points.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> globe = gg.Sphere(2)
+        >>> globe.to_lonlat(globe.translate(globe.point_at(0.1), globe.point_at(0.2)))[1].round(2).item()
+        72.81
+        """
         x, goal = np.broadcast_arrays(
             self._points("points", points), self._points("target", target)
         )

@@ -18,10 +18,21 @@ _MOST_IMAGES = 1e7
 
 @dataclass(frozen=True)
 class Torus(Space):
-    """The box from 0 to `lengths`, with opposite faces joined, so that a sample of it tiles.
+    """A box whose opposite faces are joined, so that a sample of it tiles.
 
     A ball counts once for each of its periodic images that covers a site, and volumes and overlaps
     count the same way. Where the direction of a `distance` matters, it is along the first axis.
+
+    Parameters
+    ----------
+    lengths : sequence of float
+        The positive sides of the box, one for each of up to 256 axes. It starts at 0.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.Torus((10, 10)).distance([0, 0], [[9, 0]])
+    array([1.])
     """
 
     lengths: Sequence[float]
@@ -33,6 +44,7 @@ class Torus(Space):
 
     @property
     def dim(self) -> int:  # type: ignore[override]
+        """The number of axes."""
         return len(self.lengths)
 
     @property

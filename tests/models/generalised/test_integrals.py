@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from checks import assert_mean, scatter, thorough
+from checks import assert_mean, scatter
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
@@ -168,7 +168,7 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("name", [thorough(x) if x == "sphere" else x for x in CASES])
+@pytest.mark.parametrize("name", CASES)
 def test_samples_have_the_computed_law(name):
     model, measures = CASES[name]
     values = model.integrate(
@@ -222,7 +222,7 @@ def hermite(degree, count=64):
     )
 
 
-@pytest.mark.parametrize("hurst", [thorough(-1.25), -0.25, 0.25, 0.75, thorough(2.25)])
+@pytest.mark.parametrize("hurst", [-1.25, -0.25, 0.25, 0.75, 2.25])
 def test_fields_of_any_index(hurst):
     function, poisson = hermite(4), gg.GeneralisedPoisson.from_hurst(LINE, hurst)
     spectral = gg.kernels.spectral_constant(poisson.beta, 1) * 2 * np.pi * special.gamma(4 - hurst)
@@ -234,7 +234,7 @@ def test_fields_of_any_index(hurst):
         )
 
 
-@pytest.mark.parametrize("hurst", [0.3, thorough(0.75), 1.25])
+@pytest.mark.parametrize("hurst", [0.3, 0.75, 1.25])
 def test_values_at_points(hurst):
     points = np.array([[0.5], [-1]])
     expected = gg.kernels.higher_order_covariance(points, points, hurst, 1)
@@ -242,7 +242,7 @@ def test_values_at_points(hurst):
         assert_mean(kind.from_hurst(LINE, hurst).sample(points, seed=0, size=14_000) ** 2, expected)
 
 
-@pytest.mark.parametrize(("hurst", "alpha"), [(0.4, 1.5), thorough(1.2, 0.6), (0.2, 1.95)])
+@pytest.mark.parametrize(("hurst", "alpha"), [(0.4, 1.5), (1.2, 0.6), (0.2, 1.95)])
 @pytest.mark.parametrize(
     "sites",
     [gg.Grid((3, 3), 0.2, -0.2), np.array([[[0.1, 0], [0.3, 0.1]], [[2, 1], [0, 0]]])],

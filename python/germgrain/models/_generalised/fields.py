@@ -62,7 +62,28 @@ class _Generalised(Value, ABC):
 
     @classmethod
     def from_hurst(cls, space: Space, hurst: float, intensity: float = 1.0) -> Any:
-        """The field of any index that is not an integer, nor in one dimension a half-integer."""
+        """The field with a given index of self-similarity.
+
+        Parameters
+        ----------
+        space : Euclidean
+            Flat space.
+        hurst : float
+            In (-10, 10). It is no integer and, on a line, no half-integer.
+        intensity : float, optional
+            The factor on the density of balls, from 0.
+
+        Returns
+        -------
+        GeneralisedGaussian or GeneralisedPoisson
+            B_H or P_H.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.GeneralisedGaussian.from_hurst(gg.Euclidean(2), 1.25).order
+        1
+        """
         require_space(space, Euclidean)
         order = math.floor(checked_index(hurst, -10) + 0.5)
         if space.dim == 1 and hurst % 1 == 0.5:
@@ -71,10 +92,31 @@ class _Generalised(Value, ABC):
 
     @property
     def hurst(self) -> float:
+        """The index H of self-similarity."""
         return self.order + (self.space.dim - self.beta) / 2
 
     def covariance(self, measure: Measure, other: Measure | None = None) -> float:
-        """c_beta times the Riesz energy; with one measure, the variance."""
+        """The covariance of two integrals: c_beta times their Riesz energy.
+
+        Parameters
+        ----------
+        measure : Measure
+            One that the field takes.
+        other : Measure, optional
+            By default `measure` again, which gives its variance.
+
+        Returns
+        -------
+        float
+            The covariance.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> field = gg.GeneralisedGaussian(gg.Euclidean(1), beta=0.5)
+        >>> round(float(field.covariance(gg.measures.Dirac([0, 1], [1, -1]))), 3)
+        11.314
+        """
         return self._matrix(self._admitted([measure] if other is None else [measure, other]))[0, -1]
 
     def integrate(
@@ -85,8 +127,32 @@ class _Generalised(Value, ABC):
         size: Size = None,
         **options: Any,
     ) -> Array:
-        """The field on each measure, jointly, on the last axis. The options are `resolution`,
-        `threads` and `progress`, as for the `integrate` of a ball model."""
+        """Draw the integrals of the field against measures, jointly.
+
+        Parameters
+        ----------
+        measures : Measure or sequence of Measure
+            Ones that the field takes.
+        seed : int, SeedSequence or Generator, optional
+            As in `Model.sample`.
+        size : int or tuple of int, optional
+            That many independent replicates, on new first axes.
+        **options
+            `resolution`, `threads` and `progress`, as for the `integrate` of a ball model.
+
+        Returns
+        -------
+        ndarray
+            The integrals. A list of measures gives a last axis.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> field = gg.GeneralisedGaussian(gg.Euclidean(1), beta=1.5)
+        >>> boxes = [gg.measures.UniformBox([k], [k + 1]) for k in range(3)]
+        >>> field.integrate(boxes, seed=1, size=10).shape
+        (10, 3)
+        """
         listed, resolution = self._admitted(as_measures(measures)), options.pop("resolution", None)
         request = integrals.row_request(len(listed), size=size, **options)
         return integrals.shaped(
@@ -132,15 +198,58 @@ class _Generalised(Value, ABC):
 
 
 class GeneralisedGaussian(_Generalised):
-    """W_beta, the Gaussian limit of balls with radii of density `intensity` r^(-beta-1).
+    """W_beta, the Gaussian limit of power-law balls. It has integrals, and no values at points.
 
     For dim - 1 < beta < dim it takes measures of mass 0; for dim < beta < 2 dim, measures without
-    atoms, and it has long-range dependence. With an `order` m, or from `from_hurst`, it is B_H:
-    W_beta of `measures.laplacian_power(function, -m / 2)`.
+    atoms, and it has long-range dependence.
+
+    Parameters
+    ----------
+    space : Euclidean
+        Flat space.
+    beta : float
+        Radii have the density `intensity` r^(-beta-1). It lies in (dim - 1, 2 dim) and is not dim.
+    intensity : float, optional
+        From 0. The variance is in proportion to it.
+    order : int, optional
+        With an order m above 0, or from `from_hurst`, it is B_H: W_beta of
+        `measures.laplacian_power(function, -m / 2)`.
+
+    References
+    ----------
+    H. Biermé, A. Estrade and I. Kaj, Self-similar random fields and rescaled random balls models,
+    Journal of Theoretical Probability 23 (2010).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> field = gg.GeneralisedGaussian(gg.Euclidean(1), beta=1.5)
+    >>> round(float(field.covariance(gg.measures.UniformBox([0], [1]))), 3)
+    10.057
     """
 
     def sample(self, sites: Any, **options: Any) -> Array:
-        """B_H at points, for H > 0: a multiple of `FractionalBrownian`, with its options."""
+        """Draw B_H at points, for H > 0. It is a multiple of `FractionalBrownian`.
+
+        Parameters
+        ----------
+        sites : Sites or array_like
+            Where to look.
+        **options
+            Those of `Model.sample`.
+
+        Returns
+        -------
+        ndarray
+            The values.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> field = gg.GeneralisedGaussian.from_hurst(gg.Euclidean(1), 0.75)
+        >>> field.sample(gg.Grid(100), seed=1).shape
+        (100,)
+        """
         return self._pointwise().sample(sites, **options)
 
     def _draw(
@@ -150,26 +259,110 @@ class GeneralisedGaussian(_Generalised):
 
 
 class GeneralisedPoisson(_Generalised):
-    """J_beta: balls of every radius, with density `intensity` r^(-beta-1), less their mean.
+    """J_beta, the Poisson limit: power-law balls of every radius, less their mean.
 
-    It takes the measures that `GeneralisedGaussian` does, and has its covariance. With an `order`,
-    or from `from_hurst`, it is P_H. Normal variates stand in for radii below the resolution.
+    It takes the measures that `GeneralisedGaussian` does, and has its covariance. Normal variates
+    stand in for radii below the resolution.
+
+    Parameters
+    ----------
+    space : Euclidean
+        Flat space.
+    beta : float
+        Radii have the density `intensity` r^(-beta-1). It lies in (dim - 1, 2 dim) and is not dim.
+    intensity : float, optional
+        From 0. The larger, the closer the field is to Gaussian.
+    order : int, optional
+        With an order above 0, or from `from_hurst`, it is P_H.
+
+    References
+    ----------
+    H. Biermé, A. Estrade and I. Kaj, Self-similar random fields and rescaled random balls models,
+    Journal of Theoretical Probability 23 (2010).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> field = gg.GeneralisedPoisson(gg.Euclidean(1), beta=1.5)
+    >>> field.integrate(gg.measures.UniformBox([0], [1]), seed=1, size=5).shape
+    (5,)
     """
 
     def cumulant(self, measure: Measure, order: int) -> float:
-        """As for a ball model."""
+        """A cumulant of the integral against a measure, as accurate as that of a ball model.
+
+        Parameters
+        ----------
+        measure : Measure
+            One that the field takes.
+        order : int
+            1 for the mean, 2 for the variance, and so on.
+
+        Returns
+        -------
+        float
+            The cumulant.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> field = gg.GeneralisedPoisson(gg.Euclidean(1), beta=1.5)
+        >>> round(float(field.cumulant(gg.measures.UniformBox([0], [1]), 3)), 2)
+        6.03
+        """
         return self._law(measure).cumulant(order) if integrals.checked_order(order) > 1 else 0.0
 
     def characteristic_function(self, measure: Measure, theta: ArrayLike) -> Array:
-        """As for a ball model."""
+        """E exp(i theta J(measure)), as accurate as that of a ball model.
+
+        Parameters
+        ----------
+        measure : Measure
+            One that the field takes.
+        theta : array_like
+            Real arguments.
+
+        Returns
+        -------
+        ndarray
+            Complex values.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> field = gg.GeneralisedPoisson(gg.Euclidean(1), beta=1.5)
+        >>> abs(field.characteristic_function(gg.measures.UniformBox([0], [1]), [0.5])).round(2)
+        array([0.29])
+        """
         return np.exp(self._law(measure).log_characteristic(theta))[()]
 
     def sample(self, sites: Any, *, seed: SeedLike = None, size: Size = None) -> Array:
-        """P_H at points, for H > 0. Below 1/2 this is `FractionalPoisson`, and exact.
+        """Draw P_H at points, for H > 0. Below 1/2 this is `FractionalPoisson`, and exact.
 
         Above, every ball in space adds to every point, so it is approximated, at up to 64 points in
         up to 2 dimensions. Balls carry the wavelengths from 1/8 to 8 times the farthest point's
         distance, and a Gaussian field the rest of the covariance, which is then right to about 2%.
+
+        Parameters
+        ----------
+        sites : Sites or array_like
+            Where to look.
+        seed : int, SeedSequence or Generator, optional
+            As in `Model.sample`.
+        size : int or tuple of int, optional
+            That many independent replicates, on new first axes.
+
+        Returns
+        -------
+        ndarray
+            The values.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> field = gg.GeneralisedPoisson.from_hurst(gg.Euclidean(1), 0.25)
+        >>> field.sample(gg.Grid(100), seed=1).shape
+        (100,)
         """
         model, words, dim = self._pointwise(), seed_words(seed), self.space.dim
         if self.order == 0:

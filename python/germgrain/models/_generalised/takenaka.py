@@ -25,14 +25,38 @@ from germgrain.spaces._space import require_space
 
 @dataclass(frozen=True)
 class Takenaka(Model):
-    """The pinned symmetric stable field of balls, self-similar with index `hurst` < 1 / `alpha`.
+    """A self-similar field with heavy tails: the symmetric stable field of balls, 0 at the origin.
 
-    E exp(i t (X(x) - X(y))) = exp(-|t scale|^alpha distance^(alpha hurst)), for alpha in [1/4, 2).
+    E exp(i t (X(x) - X(y))) = exp(-|t scale|^alpha distance^(alpha hurst)).
 
     Balls carry weights of density |w|^(-1-alpha), infinitely many of them small. The engine draws
-    the large ones, on average `jumps` between the two closest sites, and a Gaussian field of equal
-    covariance stands in for the rest. So a sample depends on all its sites, as a Gaussian one does.
-    At the default the characteristic function of any increment is right to 3e-4.
+    the large ones, and a Gaussian field of equal covariance stands in for the rest. So a sample
+    depends on all its sites, as a Gaussian one does. At the default `jumps` the characteristic
+    function of any increment is right to 3e-4.
+
+    Parameters
+    ----------
+    space : Euclidean
+        Flat space.
+    hurst : float
+        The index of self-similarity, in (0, 1 / alpha).
+    alpha : float
+        The index of stability, in [1/4, 2). The lower, the heavier the tails.
+    scale : float, optional
+        The factor on the field, from 0.
+    jumps : float, optional
+        How many large weights are drawn between the two closest sites, on average.
+
+    References
+    ----------
+    H. Biermé, A. Estrade and I. Kaj, Self-similar random fields and rescaled random balls models,
+    Journal of Theoretical Probability 23 (2010).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.Takenaka(gg.Euclidean(1), 0.4, alpha=1.5).sample(gg.Grid(100), seed=1).shape
+    (100,)
     """
 
     space: Space
@@ -52,11 +76,41 @@ class Takenaka(Model):
         )
 
     def mean(self) -> float:
+        """The mean, which exists for `alpha` above 1.
+
+        Returns
+        -------
+        float
+            0.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.Takenaka(gg.Euclidean(1), 0.4, alpha=1.5).mean()
+        0.0
+        """
         checks.real("alpha, for a mean to exist,", self.alpha, 1, 2)
         return 0.0
 
     def increment_law(self, distance: float) -> Any:
-        """The stable law of X(x) - X(y) for points that far apart, from scipy.stats."""
+        """The stable law of X(x) - X(y).
+
+        Parameters
+        ----------
+        distance : float
+            Between x and y; positive.
+
+        Returns
+        -------
+        scipy.stats distribution
+            A frozen `levy_stable`.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> gg.Takenaka(gg.Euclidean(1), 0.5, alpha=1.5).increment_law(4).kwds
+        {'scale': 2.0}
+        """
         return scipy.stats.levy_stable(
             self.alpha, 0, scale=self.scale * checks.length("distance", distance) ** self.hurst
         )
