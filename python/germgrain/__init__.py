@@ -17,6 +17,7 @@ from germgrain._chunked.labels import to_xarray
 from germgrain._chunked.lazy import to_dask
 from germgrain._core import BudgetError, __version__, stream_version
 from germgrain._io.files import load, save
+from germgrain._io.read.result import Reading
 from germgrain._io.recipe import Stored
 from germgrain._support.budget import Cost, get_budget, set_budget
 from germgrain._support.paths import get_cmake_dir, get_include
@@ -34,6 +35,7 @@ from germgrain.models import (
     GeneralisedPoisson,
     GeodesicField,
     HorocycleField,
+    IntensityMap,
     Model,
     OrnsteinUhlenbeck,
     Piling,
@@ -42,7 +44,9 @@ from germgrain.models import (
     RandomBalls,
     RandomHoroballs,
     RandomHyperplanes,
+    Scaled,
     SpectralField,
+    Stretched,
     Takenaka,
     coverage,
 )
@@ -51,14 +55,13 @@ from germgrain.spaces import Euclidean, Hyperbolic, Space, Sphere, Torus
 
 _LATE = {
     "DeadLeaves": "models._grains.dead_leaves",
-    "IntensityMap": "models._poisson.intensity_map",
     "RandomGrains": "models._grains.random_grains",
-    "Stretched": "models._stretched",
     "read": "_io.read.reader",
 }
 
 if _typing.TYPE_CHECKING:
-    from germgrain import hurst, limits, plot
+    from germgrain import hurst, limits, morphology, plot
+    from germgrain._io.read.reader import read
 else:
 
     def __getattr__(name: str) -> object:
@@ -93,6 +96,7 @@ __all__ = [
     "HorocycleField",
     "Hyperbolic",
     "HyperbolicSpectrum",
+    "IntensityMap",
     "LatLonGrid",
     "Model",
     "OrnsteinUhlenbeck",
@@ -102,11 +106,14 @@ __all__ = [
     "RandomBalls",
     "RandomHoroballs",
     "RandomHyperplanes",
+    "Reading",
+    "Scaled",
     "Sites",
     "Space",
     "SpectralField",
     "Sphere",
     "Stored",
+    "Stretched",
     "Takenaka",
     "Torus",
     "__version__",
@@ -119,7 +126,9 @@ __all__ = [
     "limits",
     "load",
     "measures",
+    "morphology",
     "plot",
+    "read",
     "save",
     "set_budget",
     "stream_version",

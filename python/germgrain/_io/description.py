@@ -22,6 +22,8 @@ _ARGUMENT_NAMES = {"given": "spectrum"}
 
 
 def describe(value: Any) -> Any:
+    if isinstance(value, np.ndarray) and value.dtype.kind in "biuf" and np.isfinite(value).all():
+        return value.tolist()
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if value is None or isinstance(value, int | str):
@@ -57,9 +59,17 @@ def _typed(name: str, fields: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _is_numeric(values: list[Any]) -> bool:
+    """Millions of points are passed over at once, and not one by one."""
+    try:
+        return np.array(values).dtype.kind in "biuf"
+    except ValueError:
+        return False
+
+
 def rebuild(description: Any) -> Any:
     if isinstance(description, list):
-        return [rebuild(each) for each in description]
+        return description if _is_numeric(description) else [rebuild(x) for x in description]
     if not isinstance(description, dict):
         return description
     fields = dict(description)

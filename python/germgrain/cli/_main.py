@@ -9,8 +9,8 @@ from typing import Any
 import click
 
 from germgrain import _core
-from germgrain._support import budget
 from germgrain.cli import _commands
+from germgrain.cli._messages import say
 
 
 class _Commands(click.Group):
@@ -33,19 +33,11 @@ class _Commands(click.Group):
 )
 @click.version_option(_core.__version__, prog_name="germgrain")
 def _germgrain() -> None:
-    """Exact simulation of random-ball fields, and the measurement of roughness."""
-
-
-def _say(kind: str, message: object) -> None:
-    line = " ".join(str(message).split())
-    line = line.replace(budget.ADVICE, "; --max-balls and --max-bytes raise it")
-    # File names and cells may hold terminal escapes.
-    text = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in line)
-    click.echo(f"germgrain: {kind}: {text}", err=True)
+    """Simulate germ-grain fields exactly, measure data, and fit models to them."""
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    _say("warning", message)
+    say("warning", message)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -77,11 +69,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         error.show()
         return error.exit_code
     except click.ClickException as error:
-        _say("error", error.format_message())
+        say("error", error.format_message())
         return error.exit_code
     except click.Abort:
-        _say("error", "interrupted")
+        say("error", "interrupted")
         return 130
     except (ValueError, TypeError, OverflowError, OSError, ImportError, MemoryError) as error:
-        _say("error", str(error) or "out of memory")
+        say("error", str(error) or "out of memory")
         return 1

@@ -12,6 +12,7 @@ from germgrain.models._gaussian.hyperbolic_fields import (
     QuadraticField,
 )
 from germgrain.models._gaussian.ornstein_uhlenbeck import OrnsteinUhlenbeck
+from germgrain.models._gaussian.scaled import Scaled
 from germgrain.models._gaussian.spectral_field import SpectralField
 from germgrain.models._generalised.fields import GeneralisedGaussian, GeneralisedPoisson
 from germgrain.models._generalised.takenaka import Takenaka
@@ -20,8 +21,10 @@ from germgrain.models._poisson.ball_model import Balls
 from germgrain.models._poisson.chentsov import RandomHoroballs, RandomHyperplanes
 from germgrain.models._poisson.coverage import coverage
 from germgrain.models._poisson.fractional_poisson import FractionalPoisson
+from germgrain.models._poisson.intensity_map import IntensityMap
 from germgrain.models._poisson.piling import Piling
 from germgrain.models._poisson.random_balls import RandomBalls
+from germgrain.models._stretched import Stretched
 
 __all__ = [
     "Balls",
@@ -35,6 +38,7 @@ __all__ = [
     "GeneralisedPoisson",
     "GeodesicField",
     "HorocycleField",
+    "IntensityMap",
     "Model",
     "OrnsteinUhlenbeck",
     "Piling",
@@ -43,7 +47,9 @@ __all__ = [
     "RandomBalls",
     "RandomHoroballs",
     "RandomHyperplanes",
+    "Scaled",
     "SpectralField",
+    "Stretched",
     "Takenaka",
     "coverage",
 ]

@@ -152,8 +152,8 @@ class Sphere(Space):
         --------
         >>> import germgrain as gg
         >>> globe = gg.Sphere(2)
-        >>> globe.to_lonlat(globe.translate(globe.point_at(0.1), globe.point_at(0.2)))[1].round(2).item()
-        72.81
+        >>> globe.translate([globe.origin], globe.point_at(1.0)).round(3)
+        array([[0.841, 0.   , 0.54 ]])
         """
         x, goal = np.broadcast_arrays(
             self._points("points", points), self._points("target", target)

@@ -70,6 +70,14 @@ def test_a_count_that_is_a_fill_value_of_netcdf_is_kept():
     assert gg.load("field.nc").data.max() == 255
 
 
+def test_a_picture_with_a_long_recipe_loads(monkeypatch):
+    # Pillow's limit, which the recipe of 1400 x 1400 points exceeds.
+    monkeypatch.setattr("PIL.PngImagePlugin.MAX_TEXT_MEMORY", 1000)
+    points = np.random.default_rng(0).random((40, 40, 2))
+    expected = gg.save("field.png", gg.RandomBalls(gg.Euclidean(2), 0.1, 50), points, seed=1).data
+    assert_array_equal(gg.load("field.png").data, expected)
+
+
 def test_healpy_opens_it():
     expected = gg.save("sky.fits", CAPS, SKY, seed=1, size=2).data
     assert_array_equal(healpy.read_map("sky.fits", field=None), expected)

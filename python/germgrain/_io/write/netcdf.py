@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from germgrain._chunked.labels import to_xarray
-from germgrain._io.read.source import require_size
+from germgrain._io.read.source import path_of, require_size
 from germgrain._io.recipe import Recipe, checked_recipe, recipe_sites
 from germgrain._support import extras
 from germgrain._support.checks import Array
@@ -30,7 +30,9 @@ def write(stream: BinaryIO, field: Array, recipe: Recipe) -> None:
 
 
 def read(stream: BinaryIO, most_bytes: float) -> tuple[Any, Recipe]:
-    with libraries()[1].Dataset(Path(stream.name).absolute()) as file:
+    path = path_of(stream)
+    source = {"filename": path.absolute()} if path else {"filename": "", "memory": stream.read()}
+    with libraries()[1].Dataset(**source) as file:
         recipe = checked_recipe(getattr(file, "germgrain", None))
         field = file["field"]
         require_size(float(field.size) * field.dtype.itemsize, most_bytes, "a field")

@@ -5,21 +5,21 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from germgrain._io.read.arrays import read_npy
+from germgrain._io.read.arrays import RECIPE_MARK, read_npy
 from germgrain._io.recipe import Recipe, checked_recipe
 from germgrain._support.checks import Array
-
-_MARK = b"\ngermgrain "
 
 
 def write(stream: BinaryIO, field: Array, recipe: Recipe) -> None:
     np.save(stream, unmasked(field), allow_pickle=False)
-    stream.write(_MARK + json.dumps(recipe).encode() + b"\n")
+    stream.write(RECIPE_MARK + json.dumps(recipe).encode() + b"\n")
 
 
 def read(stream: BinaryIO, most_bytes: float) -> tuple[Any, Recipe]:
     field = read_npy(stream, most_bytes)
-    return field, checked_recipe(stream.read() if stream.read(len(_MARK)) == _MARK else None)
+    return field, checked_recipe(
+        stream.read() if stream.read(len(RECIPE_MARK)) == RECIPE_MARK else None
+    )
 
 
 def unmasked(field: Array) -> Array:

@@ -5,6 +5,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from germgrain._io.read.pictures.png import open_png
 from germgrain._io.read.source import require_size
 from germgrain._io.recipe import Recipe, checked_recipe
 from germgrain._support.checks import Array
@@ -39,14 +40,11 @@ def write(stream: BinaryIO, field: Array, recipe: Recipe) -> None:
 
 
 def read(stream: BinaryIO, most_bytes: float) -> tuple[Any, Recipe]:
-    from PIL import PngImagePlugin
-
-    # Image.open would refuse the large pictures that `write` makes.
-    with PngImagePlugin.PngImageFile(stream) as image:
-        recipe = checked_recipe(image.info.get("germgrain"))
+    image, texts = open_png(stream)
+    with image:
+        recipe = checked_recipe(texts.get("germgrain"))
         require_size(8.0 * image.width * image.height, most_bytes, "a picture")
-        offset, step = (float(image.info[f"germgrain:{key}"]) for key in ("offset", "step"))
+        offset, step = (float(texts[f"germgrain:{key}"]) for key in ("offset", "step"))
         grey = np.asarray(image)
-        return np.where(
-            grey == image.info.get("transparency", -1), np.nan, offset + step * grey
-        ), recipe
+        is_hole = grey == image.info.get("transparency", -1)
+        return np.where(is_hole, np.nan, offset + step * grey), recipe

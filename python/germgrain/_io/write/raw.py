@@ -30,9 +30,10 @@ def write_values(stream: BinaryIO, values: Array) -> None:
 
 
 def read_values(stream: BinaryIO, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
-    values = np.fromfile(stream, dtype, math.prod(shape))
-    if values.size < math.prod(shape):
-        raise ValueError(f"it is cut short: it has {values.size} of {math.prod(shape)} values")
+    values = np.empty(math.prod(shape), dtype)
+    found = stream.readinto(values.view(np.uint8))  # type: ignore[attr-defined]
+    if found < values.nbytes:
+        raise ValueError(f"it is cut short: its values have {found} of {values.nbytes} bytes")
     return values.reshape(shape)
 
 
