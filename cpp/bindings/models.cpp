@@ -15,6 +15,8 @@ void bind_models(py::module_& module) {
       }));
   py::class_<Model>(module, "Model")
       .def(py::init<const Space&, Radii, double, std::optional<Distribution>>())
+      .def(py::init<const Space&, Radii, const IntensityMap&, std::optional<Distribution>>())
+      .def("stretched", &Model::stretched)
       .def_static("fractional_poisson",
                   [](const Euclidean& space, double hurst, double intensity) {
                     return Model::fractional_poisson(space, hurst, intensity);

@@ -63,6 +63,9 @@ Balls balls(const Model& model, const Sites& sites, Seed seed, const Options& op
                   "balls can be listed only where they are finitely many: r_min must be positive,"
                   " got 0");
   detail::require(!model.walls(), "hyperplanes and horoballs have no centres to list");
+  detail::require(!model.stretch(),
+                  "a stretched model has the balls of the plain one: list those"
+                  " at the points matrix * site");
   return detail::list_balls(model, sites, seed, options);
 }
 

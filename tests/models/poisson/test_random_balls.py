@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import scipy.integrate
-from checks import assert_law, assert_mean, assert_moments, thorough
+from checks import assert_law, assert_mean, assert_moments
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
@@ -30,7 +30,7 @@ def with_mean(space, radii, mean=3):
     return gg.RandomBalls(space, radii, mean / gg.RandomBalls(space, radii).mean())
 
 
-@pytest.mark.parametrize("name", [thorough(x) if x == "pareto" else x for x in RADII])
+@pytest.mark.parametrize("name", RADII)
 def test_marginal_and_covariance(name):
     model = with_mean(PLANE, RADII[name])
     assert_moments(model, [[0, 0], [0.06, 0.08], [0.9, 0], [5, -3]], 12_000)
@@ -40,7 +40,7 @@ def test_marginal_and_covariance(name):
     assert model.marginal().mean() == pytest.approx(3)
 
 
-@pytest.mark.parametrize("dim", [1, 2, 3, thorough(5)])
+@pytest.mark.parametrize("dim", [1, 2, 3, 5])
 @pytest.mark.parametrize("excess", [0.002, 0.3])
 def test_a_tail_just_above_the_dimension(dim, excess):
     space, radii = gg.Euclidean(dim), gg.PowerLaw(dim + excess, 1)

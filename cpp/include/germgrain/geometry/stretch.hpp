@@ -28,8 +28,9 @@ class Stretch {
       extents_.push_back(std::sqrt(squared));
       inverse_size += squared;
     }
-    condition_ = std::sqrt(size * inverse_size);
-    require(condition_ <= 2e8 * static_cast<double>(dim) && inverse_size <= 1e104,
+    const double condition = std::sqrt(size * inverse_size);
+    error_ = residual() + condition * static_cast<double>(dim + 4) * 0x1p-50;
+    require(condition <= 2e8 * static_cast<double>(dim) && inverse_size <= 1e104,
             "matrix must not be singular: its singular values must lie in [1e-50, 1e50] and within"
             " a factor of 1e8 of each other");
   }
@@ -39,8 +40,11 @@ class Stretch {
   double inverse(std::size_t row, std::size_t column) const {
     return inverse_[row * dim_ + column];
   }
-  /// At least the ratio of the largest singular value to the smallest.
-  double condition() const { return condition_; }
+  bool is_diagonal() const { return is_diagonal_; }
+  /// Bounds the relative error of a length that is taken through the inverse and back.
+  double error() const { return error_; }
+  /// The sizes of these multiply to that of the determinant.
+  double pivot(std::size_t k) const { return pivots_[k]; }
 
   /// How far the sites in a ball of radius 1 reach along axis k.
   double extent(std::size_t k) const { return extents_[k]; }
@@ -53,6 +57,14 @@ class Stretch {
     double sum = at(k, 0) * site[0];
     for (std::size_t j = 1; j < dim_; ++j) sum += at(k, j) * site[j];
     return sum;
+  }
+
+  /// The map x -> this(other(x)).
+  Stretch after(const Stretch& other) const {
+    std::vector<double> product(dim_ * dim_);
+    for (std::size_t i = 0; i < dim_ * dim_; ++i)
+      for (std::size_t k = 0; k < dim_; ++k) product[i] += at(i / dim_, k) * other.at(k, i % dim_);
+    return {dim_, std::move(product)};
   }
 
   /// The box around the images of a box's sites. Rounding is monotone, so it holds them all.
@@ -70,6 +82,16 @@ class Stretch {
   }
 
  private:
+  double residual() const {
+    double sum = 0;
+    for (std::size_t i = 0; i < dim_ * dim_; ++i) {
+      double entry = i / dim_ == i % dim_ ? -1 : 0;
+      for (std::size_t k = 0; k < dim_; ++k) entry += at(i / dim_, k) * inverse(k, i % dim_);
+      sum += std::abs(entry);
+    }
+    return sum;
+  }
+
   // Gauss-Jordan elimination with row pivots. A singular matrix leaves entries that are not finite.
   void invert() {
     std::vector<double> left = matrix_;
@@ -80,6 +102,7 @@ class Stretch {
       for (std::size_t i = k; i < dim_; ++i)
         if (std::abs(left[i * dim_ + k]) > std::abs(left[best * dim_ + k])) best = i;
       const double pivot = left[best * dim_ + k];
+      pivots_.push_back(pivot);
       for (std::vector<double>* side : {&left, &inverse_}) {
         for (std::size_t j = 0; j < dim_; ++j) {
           std::swap((*side)[k * dim_ + j], (*side)[best * dim_ + j]);
@@ -97,8 +120,8 @@ class Stretch {
   }
 
   std::size_t dim_;
-  std::vector<double> matrix_, inverse_, extents_;
-  double condition_ = 0;
+  std::vector<double> matrix_, inverse_, extents_, pivots_;
+  double error_ = 0;
   bool is_diagonal_ = true;
 };
 

@@ -29,8 +29,9 @@ struct PinnedCorner {
       const std::int64_t middle = std::llround(-axis.origin / axis.spacing);
       double least = infinity;
       for (std::int64_t i = middle - 1; i <= middle + 1; ++i) {
-        least = lesser(least, std::abs(axis.at(i)));
-        if (std::abs(axis.at(i)) < nearby && i >= axis.first && i < axis.first + axis.count)
+        least = lesser(least, std::abs(axis.at(i) * small_balls.gain(k)));
+        if (std::abs(axis.at(i) * small_balls.gain(k)) < nearby && i >= axis.first &&
+            i < axis.first + axis.count)
           indices[k].push_back(i);
       }
       origin_gap = greater(origin_gap, least);
@@ -48,7 +49,7 @@ struct PinnedCorner {
         const Axis& axis = grid.axes()[k];
         const std::int64_t i = indices[k][chosen[k]];
         rows.push_back(axis.at(i));
-        gap = greater(gap, std::abs(axis.at(i)));
+        gap = greater(gap, std::abs(axis.at(i) * small_balls.gain(k)));
         place = place * axis.count + (i - axis.first);
       }
       cuts.push_back(cut(gap));
@@ -79,10 +80,20 @@ inline Plan make_plan(const Scene& scene, const Grid& grid, const Options& optio
   Plan plan(scene, grid.size(), options);
   if (grid.size() == 0) return plan;
   Tiling tiling(grid, scene.space.periods(), tile_budget(grid.size(), scene.is_weighted()));
-  const Box bounds = tiling.bounds().box();
-  const int cut = scene.small_balls
-                      ? scene.small_balls->cut(scene.space.separation(bounds.low, tiling.gap()))
-                      : no_cut;
+  Box bounds = tiling.bounds().box();
+  double gap = tiling.gap();
+  std::vector<double> low(grid.dim()), high(grid.dim());
+  if (const Stretch* stretch = scene.stretch()) {
+    bounds = stretch->image(bounds, low.data(), high.data());
+    gap = infinity;
+    for (std::size_t k = 0; k < grid.dim(); ++k) {
+      require_coordinate("matrix * sites", bounds.magnitude(k));
+      gap = lesser(gap, std::abs(stretch->gain(k)) * grid.axes()[k].spacing);
+    }
+    require_length("the spacing of matrix * sites", gap);
+  }
+  const int cut =
+      scene.small_balls ? scene.small_balls->cut(scene.space.separation(bounds.low, gap)) : no_cut;
   tiling.set_cut(cut);
   std::optional<PinnedCorner> corner;
   std::vector<int> cuts;
@@ -92,7 +103,8 @@ inline Plan make_plan(const Scene& scene, const Grid& grid, const Options& optio
   const Process& process = plan.lay_out(scene, bounds, cuts, options);
   auto counter = std::make_unique<GridCounter>(process, grid, std::make_unique<Tiling>(tiling));
   for (const auto& source : process.sources)
-    if (source->level >= cut && !source->resolves(bounds) && counter->work() < 1e18)
+    if (!scene.stretch() && source->level >= cut && !source->resolves(bounds) &&
+        counter->work() < 1e18)
       return plan_as_points(scene, grid, options);
   if (corner) plan.pin(corner->rows, corner->cuts, corner->places, options);
   plan.count_with(std::move(counter));

@@ -22,11 +22,23 @@ struct Scene {
   }
   Scene(const Space& where, const BallsView& given) : space(where), balls(&given) {}
 
+  const Stretch* stretch() const { return model ? model->stretch() : nullptr; }
   bool is_pinned() const { return model && model->is_pinned() && model->intensity() > 0; }
   bool is_weighted() const {
     return model ? model->weights() != nullptr : balls->weights != nullptr;
   }
 };
+
+/// The rows of matrix * point.
+inline std::vector<double> mapped_rows(const Stretch& stretch, const Points& points) {
+  std::vector<double> rows(points.count() * points.dim());
+  for (std::size_t i = 0; i < points.count(); ++i)
+    for (std::size_t k = 0; k < points.dim(); ++k) {
+      const double image = rows[i * points.dim() + k] = stretch.map(k, points[i]);
+      if (!(std::abs(image) <= largest_length)) require_coordinate("matrix * sites", image);
+    }
+  return rows;
+}
 
 class Plan {
  public:
@@ -64,11 +76,14 @@ class Plan {
   /// cut than its neighbours; its value replaces the one at `places[row - 1]`.
   void pin(const std::vector<double>& rows, const std::vector<int>& cuts,
            std::vector<std::size_t> places, const Options& options) {
-    PointTree tree(Points(rows, origin_.size()), sites_per_leaf, 1, options.monitor);
+    const Stretch* stretch = process_->stretch();
+    const std::vector<double> images =
+        stretch ? mapped_rows(*stretch, {rows, origin_.size()}) : rows;
+    PointTree tree(Points(images, origin_.size()), sites_per_leaf, 1, options.monitor);
     std::vector<int> sorted(cuts.size());
     for (std::size_t i = 0; i < cuts.size(); ++i) sorted[i] = cuts[tree.row(i)];
     pin_counter_ = std::make_unique<PointCounter>(*process_, std::move(tree), std::move(sorted), 1,
-                                                  options.monitor);
+                                                  options.monitor, rows);
     places_ = std::move(places);
   }
 

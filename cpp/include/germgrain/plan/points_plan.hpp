@@ -68,17 +68,36 @@ inline std::vector<int> site_cuts(const Scene& scene, const PointTree& tree,
   return cuts;
 }
 
+/// As `site_cuts` for a tree of the sites' images, from their gaps before the map, as on a grid.
+inline std::vector<int> stretched_cuts(const Scene& scene, const Points& points,
+                                       const PointTree& images, const Options& options) {
+  if (!scene.small_balls) return {};
+  std::vector<double> rows(points[0], points[points.count()]);
+  for (std::size_t i = 0; i < rows.size(); ++i)
+    rows[i] *= scene.small_balls->gain(i % points.dim());
+  const PointTree tree({rows, points.dim()}, sites_per_leaf, options.threads, options.monitor);
+  std::vector<int> cuts = site_cuts(scene, tree, options), by_row(tree.count());
+  for (std::size_t i = 0; i < tree.count(); ++i) by_row[tree.row(i)] = cuts[i];
+  for (std::size_t i = 0; i < tree.count(); ++i) cuts[i] = by_row[images.row(i)];
+  return cuts;
+}
+
 inline Plan make_plan(const Scene& scene, const Points& points, const Options& options) {
   Plan plan(scene, points.size(), options);
-  PointTree tree = site_tree(scene, points, options);
+  const Stretch* stretch = points.dim() == scene.space.coordinates() ? scene.stretch() : nullptr;
+  std::vector<double> rows = stretch ? mapped_rows(*stretch, points) : std::vector<double>{};
+  PointTree tree = site_tree(scene, stretch ? Points(rows, points.dim()) : points, options);
   if (tree.count() == 0) return plan;
-  std::vector<int> cuts = site_cuts(scene, tree, options);
+  std::vector<int> cuts =
+      stretch ? stretched_cuts(scene, points, tree, options) : site_cuts(scene, tree, options);
+  if (stretch) rows.assign(points[0], points[points.count()]);
   Box bounds = tree.box(0);
   if (!scene.space.is_flat()) bounds.within = tree.longest_point();
   const Process& process = plan.lay_out(scene, bounds, cuts, options);
   plan.pin_alone(scene, cuts, options);
   plan.count_with(std::make_unique<PointCounter>(process, std::move(tree), std::move(cuts),
-                                                 options.threads, options.monitor));
+                                                 options.threads, options.monitor,
+                                                 std::move(rows)));
   return plan;
 }
 

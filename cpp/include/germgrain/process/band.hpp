@@ -4,6 +4,7 @@
 #include <limits>
 #include <variant>
 
+#include "germgrain/process/intensity_map.hpp"
 #include "germgrain/random/distribution.hpp"
 #include "germgrain/support/portable_math.hpp"
 
@@ -40,6 +41,8 @@ struct Band {
   /// The range of radii of a power law, or the range of tail probabilities of a table.
   double low = 0, high = 0;
   const Distribution* table = nullptr;
+  /// In flat space, what thins the centres.
+  const IntensityMap* map = nullptr;
 
   void set_power_law(double beta, double from, double to) {
     low = from;

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "germgrain/geometry/stretch.hpp"
 #include "germgrain/process/source.hpp"
 #include "germgrain/random/poisson.hpp"
 
@@ -24,23 +25,71 @@ inline std::vector<double> cell_sides(double log2_volume, std::size_t axes) {
   return sides;
 }
 
+/// The cells that lie within `reach` of a slanted box: those whose middle, mapped back, is within a
+/// margin of the box that was mapped. Cell i of axis k has its middle at i * sides[k].
+class SlantCells {
+ public:
+  SlantCells(const Box& box, double reach, const double* sides)
+      : stretch_(*box.slant.stretch), sides_(sides), dim_(box.dim) {
+    double size = reach;
+    for (std::size_t j = 0; j < dim_; ++j) size += box.magnitude(j) + sides[j];
+    for (std::size_t k = 0; k < dim_; ++k) {
+      double margin = (reach + 4 * size * stretch_.error()) * stretch_.extent(k);
+      for (std::size_t j = 0; j < dim_; ++j)
+        margin += std::abs(stretch_.inverse(k, j)) * sides[j] / 2;
+      low_[k] = box.slant.low[k] - margin;
+      high_[k] = box.slant.high[k] + margin;
+    }
+  }
+
+  double count() const {
+    double cells = 1;
+    for (std::size_t k = 0; k < dim_; ++k)
+      cells *= (high_[k] - low_[k]) * std::abs(stretch_.pivot(k)) / sides_[k];
+    return cells;
+  }
+
+  /// Those of a row, whose cells have these lower corners, in sides, on the leading axes.
+  CellRange among(CellRange row, const double* corner) const {
+    for (std::size_t k = 0; k < dim_; ++k) {
+      double start = 0;
+      for (std::size_t j = 0; j + 1 < dim_; ++j)
+        start += stretch_.inverse(k, j) * (corner[j] + 0.5) * sides_[j];
+      const double slope = stretch_.inverse(k, dim_ - 1) * sides_[dim_ - 1];
+      if (slope == 0 && (start < low_[k] || start > high_[k])) return {0, -1};
+      if (slope == 0) continue;
+      const double one = (low_[k] - start) / slope, other = (high_[k] - start) / slope;
+      row = {greater(row.first, lesser(one, other)), lesser(row.last, greater(one, other))};
+    }
+    return {std::ceil(row.first), std::floor(row.last)};
+  }
+
+ private:
+  const Stretch& stretch_;
+  const double* sides_;
+  std::size_t dim_;
+  double low_[256], high_[256];
+};
+
 /// Visits the product of `queue.ranges` in row-major order and queues each cell's balls.
 /// Cell i of axis k starts at (i + shift) * side and is keyed by i + bases[k].
 template <class OnFull>
 class CellWalk {
  public:
   CellWalk(BallQueue& queue, std::size_t axes, const PoissonTable& counts, double shift,
-           const double* bases, const OnFull& on_full)
+           const double* bases, const OnFull& on_full, const SlantCells* slant = nullptr)
       : queue_(queue),
         axes_(axes),
         counts_(counts),
         shift_(shift),
         bases_(bases),
-        on_full_(on_full) {}
+        on_full_(on_full),
+        slant_(slant) {}
 
   void run(const Block& key, std::size_t k = 0) const {
-    for (const CellRange& range : queue_.ranges[k]) {
+    for (CellRange range : queue_.ranges[k]) {
       if (k + 1 == axes_) {
+        if (slant_) range = slant_->among(range, queue_.corner.data()), queue_.worker.spend(8);
         for (double i = range.first; i <= range.last; i += chunk)
           run_row(key, i, static_cast<std::size_t>(lesser(range.last - i + 1, chunk)));
         continue;
@@ -91,6 +140,7 @@ class CellWalk {
   double shift_;
   const double* bases_;
   const OnFull& on_full_;
+  const SlantCells* slant_;
 };
 
 /// Sorts ranges and joins those that overlap.

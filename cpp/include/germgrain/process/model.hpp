@@ -19,6 +19,16 @@ class Model {
         std::optional<Distribution> weights = std::nullopt)
       : Model(space, std::move(radii), intensity, std::move(weights), false) {}
 
+  /// The same with an intensity that varies, in Euclidean space or on a torus.
+  Model(const Space& space, Radii radii, const IntensityMap& intensity,
+        std::optional<Distribution> weights = std::nullopt)
+      : Model(space, std::move(radii), intensity.peak(), std::move(weights), false) {
+    detail::require(space.is_flat() && space.coordinates() == intensity.dim(),
+                    "intensity can be a map with ", intensity.dim(),
+                    " axes only in flat space of that dimension, got ", space.name());
+    map_ = intensity.around(space.periods());
+  }
+
   /// Radii of density r^(2 hurst - dim - 1) in (alpha^(j_max + 1), alpha^j_min].
   static Model piling(const Space& space, double hurst, double alpha, int j_min, int j_max,
                       double intensity = 1) {
@@ -67,9 +77,23 @@ class Model {
     return {space, detail::Chentsov::horoballs, intensity};
   }
 
+  /// The model in Euclidean space whose value at x is this one's at matrix * x. The matrix has dim
+  /// rows of dim entries, one row after another.
+  Model stretched(std::vector<double> matrix) const {
+    detail::require(space_->is_flat() && space_->periods().empty(),
+                    "model must lie in Euclidean space to be stretched, got ", space_->name());
+    const detail::Stretch stretch(space_->coordinates(), std::move(matrix));
+    Model model = *this;
+    model.stretch_ = stretch_ ? stretch_->after(stretch) : stretch;
+    return model;
+  }
+
   const Space& space() const { return *space_; }
   const Radii& radii() const { return radii_; }
+  /// Under a map, its peak.
   double intensity() const { return intensity_; }
+  const IntensityMap* intensity_map() const { return map_ ? &*map_ : nullptr; }
+  const detail::Stretch* stretch() const { return stretch_ ? &*stretch_ : nullptr; }
   const Distribution* weights() const { return weights_ ? &*weights_ : nullptr; }
   /// Whether the count at the origin is taken off every site.
   bool is_pinned() const { return pinned_; }
@@ -141,6 +165,8 @@ class Model {
   std::optional<Distribution> weights_;
   bool pinned_;
   std::optional<detail::Chentsov> walls_;
+  std::optional<IntensityMap> map_;
+  std::optional<detail::Stretch> stretch_;
 };
 
 }  // namespace germgrain

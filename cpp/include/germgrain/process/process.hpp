@@ -54,11 +54,13 @@ class Process {
     return sum;
   }
 
+  const Stretch* stretch() const { return model_ ? model_->stretch() : nullptr; }
+
   double boundless_mean() const { return boundless_mean_; }
 
-  /// The variates that the weights of the small balls at a site take.
+  /// The variates that the weights or the thinning of the small balls at a site take.
   double weights_per_site(int cut) const {
-    return weighted && small_balls ? small_balls->mean(cut) : 0;
+    return small_balls && (weighted || small_balls->is_thinned()) ? small_balls->mean(cut) : 0;
   }
   /// What every part of the sites draws besides its cells: those weights, and the walls.
   double work_everywhere() const {
@@ -85,7 +87,8 @@ class Process {
   std::unique_ptr<Walls> walls;
 
  private:
-  void add(const Band& band) {
+  void add(Band band) {
+    band.map = model_->intensity_map();
     sources.push_back(space.lattice(band, model_->weights()));
     sources.back()->level = band.level;
   }
@@ -131,6 +134,7 @@ class Process {
     } else if (law.r_max == infinity) {
       boundless_mean_ =
           portable_exp2(log2_intensity + space.log2_huge_ball_volume(law.beta, boundless_radius));
+      if (model_->intensity_map()) boundless_mean_ *= model_->intensity_map()->share_at_infinity();
       require_mean_count(boundless_mean_);
       boundless_ = PoissonTable(boundless_mean_);
     }

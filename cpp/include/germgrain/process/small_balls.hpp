@@ -56,15 +56,44 @@ class SmallBalls {
 
   const PoissonTable& table(int cut) const { return tables_.at(cut); }
 
+  /// Under a stretch, gaps between sites and keys are taken after axis k is scaled by this. There
+  /// a ball reaches as far as its radius along each axis, as it does without a stretch.
+  double gain(std::size_t k) const { return model_.stretch() ? model_.stretch()->gain(k) : 1; }
+
+  bool is_thinned() const { return model_.intensity_map() != nullptr; }
+
   /// A coordinate as it enters a key.
   std::uint64_t word(std::size_t k, double x) const {
-    return position_word(model_.space().snapped(k, x));
+    return position_word(model_.space().snapped(k, x * gain(k)));
   }
 
   /// The count, or the sum of weights, at the site with this row key and column seed.
   double at(const Block& row, std::uint64_t column, const PoissonTable& counts,
             Worker& worker) const {
-    const std::int32_t count = counts(site_word(row.first, column));
+    return total(counts(site_word(row.first, column)), row, column, worker);
+  }
+
+  /// The same under an intensity map, for a site that lies at `point`. Each ball gets the centre
+  /// that it otherwise needs not: a radius, weighted by its volume, and a place within that.
+  double thinned_at(const Block& row, std::uint64_t column, int cut, const double* point,
+                    Worker& worker) const {
+    const int dim = model_.space().dim();
+    Sequence random(threefry(row, column, 3));
+    std::int32_t kept = 0;
+    for (std::int32_t left = table(cut)(site_word(row.first, column)); left > 0; --left) {
+      double direction[256], octaves = portable_log2(random.next_uniform()) / (dim - law_.beta);
+      octaves += portable_log2(random.next_uniform()) / dim;
+      const double distance = lesser(radius(cut), law_.r_max) * portable_exp2(octaves);
+      random.next_direction(dim, direction);
+      const auto centre = [&](std::size_t k) { return point[k] + distance * direction[k]; };
+      kept += model_.intensity_map()->keeps(centre, random.next_uniform()) ? 1 : 0;
+      worker.spend(32);
+    }
+    return total(kept, row, column, worker);
+  }
+
+ private:
+  double total(std::int32_t count, const Block& row, std::uint64_t column, Worker& worker) const {
     if (count == 0 || !model_.weights()) return count;
     Sequence random(threefry(row, column, 2));
     double sum = 0;
@@ -75,7 +104,6 @@ class SmallBalls {
     return sum;
   }
 
- private:
   const Model& model_;
   PowerLaw law_;
   Ladder ladder_;

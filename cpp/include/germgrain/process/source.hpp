@@ -66,7 +66,7 @@ class BallQueue {
         GERMGRAIN_LANES
         for (std::size_t i = 0; i < count; ++i) x[i] = (x[i] + variate(i, k)) * length;
       }
-      const bool wanted[] = {!band.is_fixed(), weights != nullptr, needs_spare};
+      const bool wanted[] = {!band.is_fixed(), weights != nullptr, needs_spare || band.map};
       for (std::size_t j = 0; j < 3; ++j) {
         if (!wanted[j]) continue;
         double* column = batch.centre(batch.dim + j);
@@ -79,6 +79,11 @@ class BallQueue {
     if (band.is_truncated())
       batch.keep_if(
           [&](std::size_t i) { return radius[i] > band.floor && radius[i] <= band.reach; });
+    if (band.map)
+      batch.keep_if([&](std::size_t i) {
+        return band.map->keeps([&](std::size_t k) { return batch.anchor[k] + batch.centre(k)[i]; },
+                               batch.spare()[i]);
+      });
     if (weights)
       for (std::size_t i = 0; i < batch.size; ++i)
         batch.weight()[i] = (*weights)(batch.weight()[i]);

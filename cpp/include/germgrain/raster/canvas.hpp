@@ -46,6 +46,13 @@ class Canvas {
     }
   }
 
+  /// Adds a count, or a sum of weights, to one site.
+  void add_to_site(std::size_t offset, double value) {
+    if (weighted_) return void(sums_[offset] += value);
+    steps_[offset] += static_cast<std::int32_t>(value);
+    steps_[offset + 1] -= static_cast<std::int32_t>(value);
+  }
+
   using Span = std::pair<std::size_t, std::size_t>;
   static constexpr Span everything{0, ~std::size_t{0}};
 

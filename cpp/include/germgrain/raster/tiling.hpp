@@ -50,6 +50,12 @@ struct Tile {
 
   Box box() const { return {axes.size(), low.data(), high.data(), step.data(), within}; }
 
+  /// The coordinates of the site at this place on the canvas.
+  void locate(std::int64_t offset, double* site) const {
+    for (std::size_t k = 0; k < axes.size(); offset %= stride[k++])
+      site[k] = axes[k].at(axes[k].first + offset / stride[k]);
+  }
+
   void set_axis(std::size_t k, const Axis& axis) {
     axes[k] = axis;
     low[k] = axis.at(axis.first);

@@ -1,6 +1,8 @@
 // Flat space, and its lattice of cells.
 #pragma once
 
+#include <optional>
+
 #include "germgrain/process/cells.hpp"
 #include "germgrain/spaces/space.hpp"
 
@@ -34,7 +36,9 @@ class FlatLattice final : public Source {
       if (band_.moat > 0 && gap_to_origin < 3 * band_.reach) drop_walls(batch);
       queue.flush(box);
     };
-    CellWalk(queue, box.dim, counts_, shift, bases, finish)
+    std::optional<SlantCells> slant;
+    if (is_slanted(box)) slant.emplace(box, band_.reach, sides_.data());
+    CellWalk(queue, box.dim, counts_, shift, bases, finish, slant ? &*slant : nullptr)
         .run(branch(replicate, Branch::band, band_.id));
     if (batch.size > 0) finish();
   }
@@ -42,7 +46,10 @@ class FlatLattice final : public Source {
   Work work(const Box& box) const override {
     double count = 1;
     for (std::size_t k = 0; k < box.dim; ++k) count *= cells(box, k).count();
-    return {count * mean_, count};
+    if (!is_slanted(box)) return {count * mean_, count};
+    const double rows = count / cells(box, box.dim - 1).count();
+    count = lesser(count, SlantCells(box, band_.reach, sides_.data()).count() + 1);
+    return {count * mean_, count + rows};
   }
 
   bool resolves(const Box& box) const override {
@@ -54,6 +61,8 @@ class FlatLattice final : public Source {
  private:
   // The origin is the middle of a cell, so that sites near it touch one large cell, not 2^dim.
   static constexpr double shift = -0.5;
+
+  bool is_slanted(const Box& box) const { return box.slant.stretch && resolves(box); }
 
   bool is_far(const Box& box, std::size_t k) const {
     return box.magnitude(k) > lesser(0x1p44 * band_.scale, 0x1p50 * sides_[k]);

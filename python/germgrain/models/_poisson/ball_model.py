@@ -22,6 +22,7 @@ from germgrain.models._gaussian.gaussian_model import GaussianModel
 from germgrain.models._model import Model
 from germgrain.models._poisson import integrals
 from germgrain.models._poisson.campbell import Campbell
+from germgrain.models._poisson.intensity_map import IntensityMap
 from germgrain.models._request import Request, Size
 from germgrain.sites._sites import Sites, as_sites
 
@@ -164,17 +165,27 @@ class BallModel(Model):
         """Raises unless every ball adds exactly 1 to the sites it covers."""
 
     def _sample(self, request: Request, seed: tuple[int, int]) -> Array:
-        sites = request.sites._native
-        with request.call() as call:
-            return _core.sample(
-                self._native, sites, _core.Seed(*seed), call, request.dtype, request.out
-            )
+        return _draw(self._native, request, seed)
 
     def _cost(self, request: Request) -> Cost:
-        with request.call() as call:
-            return Cost(
-                *_core.cost(self._native, request.sites._native, call, request.dtype.itemsize)
-            )
+        return _estimate(self._native, request)
+
+    def _sample_stretched(self, matrix: Array, request: Request, seed: tuple[int, int]) -> Array:
+        return _draw(self._native.stretched(matrix.ravel().tolist()), request, seed)
+
+    def _cost_stretched(self, matrix: Array, request: Request) -> Cost:
+        return _estimate(self._native.stretched(matrix.ravel().tolist()), request)
+
+
+def _draw(model: _core.Model, request: Request, seed: tuple[int, int]) -> Array:
+    sites = request.sites._native
+    with request.call() as call:
+        return _core.sample(model, sites, _core.Seed(*seed), call, request.dtype, request.out)
+
+
+def _estimate(model: _core.Model, request: Request) -> Cost:
+    with request.call() as call:
+        return Cost(*_core.cost(model, request.sites._native, call, request.dtype.itemsize))
 
 
 class PinnedBalls(BallModel):
@@ -190,4 +201,9 @@ class PinnedBalls(BallModel):
 
 
 def checked_intensity(intensity: Any) -> float:
+    if isinstance(intensity, IntensityMap):
+        raise TypeError(
+            "intensity must be a number for this model, got an IntensityMap; RandomBalls and"
+            " RandomGrains take one"
+        )
     return checks.real("intensity", intensity, 0, 1e300, "[]")

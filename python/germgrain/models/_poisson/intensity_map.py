@@ -78,6 +78,9 @@ class IntensityMap(Value):
     def _native(self) -> _core.IntensityMap:
         return _core.IntensityMap(self.grid._native, self.values)
 
+    def _times(self, factor: float) -> "IntensityMap":
+        return self if factor == 1 else IntensityMap(self.grid, self.values * factor)
+
     def _require_in(self, space: Space) -> None:
         """Raises unless centres in this space can follow the map."""
         if not self.grid._lies_in(space):

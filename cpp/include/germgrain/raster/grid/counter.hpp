@@ -5,6 +5,7 @@
 
 #include "germgrain/process/process.hpp"
 #include "germgrain/raster/grid/painter.hpp"
+#include "germgrain/raster/grid/stretched_painter.hpp"
 #include "germgrain/raster/request.hpp"
 
 namespace germgrain::detail {
@@ -59,40 +60,70 @@ class GridCounter final : public Counter {
     in_parallel(schedule.tasks(), pass.threads, pass.monitor, [&](Worker& worker) {
       Tile tile(grid_.dim());
       Canvas canvas(tiles_->canvas_size(), tiles_->width(), process_.weighted, worker);
-      GridPainter painter(tile, canvas);
-      SinkQueue queue(process_.space, painter, worker);
-      WallCache walls;
-      AlignedVector<std::uint64_t> words, columns;
-      for (std::int64_t task; worker.next(task);) {
-        tiles_->select(schedule.part(task), tile);
-        painter.begin();
-        if (process_.small_balls) list_words(tile.axes.back(), grid_.dim() - 1, words);
-        for (std::int64_t r = schedule.first(task); r < schedule.stop(task); ++r) {
-          if (tile.within < 0) {
-            write(tile, canvas, 0, 0, r, {}, out);
-            continue;
-          }
-          const Block key = pass.key(r);
-          canvas.begin(process_.everywhere(key, worker) - pass.pin(r));
-          for (const auto& source : process_.sources)
-            if (source->level >= tile.cut) source->draw(tile.box(), key, queue);
-          if (process_.walls) {
-            const double smallest = process_.smallest_wall(tile.cut);
-            walls.for_each(*process_.walls, r, key, tiles_->count() > 1, [&](const Wall& wall) {
-              worker.spend(32);
-              if (wall.radius >= smallest) painter.add(wall);
-            });
-          }
-          SmallRow small_row;
-          if (process_.small_balls)
-            small_row = SmallRow(*process_.small_balls, tile.cut, key, words, columns);
-          write(tile, canvas, 0, 0, r, small_row, out);
-        }
-      }
+      if (const Stretch* stretch = process_.stretch())
+        return paint(StretchedPainter(*stretch, tile, canvas), tile, canvas, schedule, pass, out,
+                     worker);
+      paint(GridPainter(tile, canvas), tile, canvas, schedule, pass, out, worker);
     });
   }
 
  private:
+  template <class Painter>
+  void paint(Painter&& painter, Tile& tile, Canvas& canvas, const Schedule& schedule,
+             const Pass& pass, const Output& out, Worker& worker) const {
+    SinkQueue queue(process_.space, painter, worker);
+    WallCache walls;
+    AlignedVector<std::uint64_t> words, columns;
+    for (std::int64_t task; worker.next(task);) {
+      tiles_->select(schedule.part(task), tile);
+      painter.begin();
+      if (process_.small_balls) list_words(tile.axes.back(), grid_.dim() - 1, words);
+      for (std::int64_t r = schedule.first(task); r < schedule.stop(task); ++r) {
+        if (tile.within < 0) {
+          write(tile, canvas, 0, 0, r, {}, out);
+          continue;
+        }
+        const Block key = pass.key(r);
+        canvas.begin(process_.everywhere(key, worker) - pass.pin(r));
+        for (const auto& source : process_.sources)
+          if (source->level >= tile.cut) painter.draw(*source, key, queue);
+        if (process_.walls) {
+          const double smallest = process_.smallest_wall(tile.cut);
+          walls.for_each(*process_.walls, r, key, tiles_->count() > 1, [&](const Wall& wall) {
+            worker.spend(32);
+            if (wall.radius >= smallest) painter.add(wall);
+          });
+        }
+        SmallRow small_row;
+        if (process_.small_balls)
+          small_row = SmallRow(*process_.small_balls, tile.cut, key, words, columns);
+        if (small_row.balls && small_row.balls->is_thinned())
+          add_thinned(tile, canvas, 0, 0, std::exchange(small_row, {}), worker);
+        write(tile, canvas, 0, 0, r, small_row, out);
+      }
+    }
+  }
+
+  // Small balls under an intensity map need each site's place, so they go on the canvas.
+  void add_thinned(const Tile& tile, Canvas& canvas, std::size_t k, std::int64_t offset,
+                   const SmallRow& row, Worker& worker) const {
+    const Axis& axis = tile.axes[k];
+    SmallRow inner = row;
+    for (std::int64_t i = 0; i < axis.count; ++i, offset += tile.stride[k]) {
+      if (k + 1 < grid_.dim()) {
+        inner.key = row_key(row.key, row.balls->word(k, axis.at(axis.first + i)));
+        add_thinned(tile, canvas, k + 1, offset, inner, worker);
+      } else if ((*row.counts)(site_word(row.key.first, row.columns[i])) > 0) {
+        double site[256], image[256];
+        tile.locate(offset, site);
+        const Stretch* stretch = process_.stretch();
+        for (std::size_t j = 0; j <= k; ++j) image[j] = stretch ? stretch->map(j, site) : site[j];
+        canvas.add_to_site(static_cast<std::size_t>(offset),
+                           row.balls->thinned_at(row.key, row.columns[i], tile.cut, image, worker));
+      }
+    }
+  }
+
   double tile_work(std::int64_t index) const {
     Tile tile(grid_.dim());
     tiles_->select(index, tile);
@@ -100,9 +131,11 @@ class GridCounter final : public Counter {
     double work = process_.weights_per_site(tile.cut);
     for (const Axis& axis : tile.axes) work *= static_cast<double>(axis.count);
     work += process_.work_everywhere();
+    std::optional<StretchedTile> image;
+    if (process_.stretch()) image.emplace(*process_.stretch(), tile).update();
     for (const auto& source : process_.sources)
       if (source->level >= tile.cut && !source->is_indexed())
-        work += source->work(tile.box()).total();
+        work += image ? image->work(*source) : source->work(tile.box()).total();
     return work;
   }
 
@@ -113,7 +146,7 @@ class GridCounter final : public Counter {
           GERMGRAIN_LANES
           for (int i = 0; i < count; ++i) to[i] = position_word(tile_axis.at(tile_axis.first + i));
         });
-    if (process_.space.restricts_points())
+    if (process_.space.restricts_points() || process_.stretch())
       for (std::uint64_t& word : words) word = process_.small_balls->word(k, from_bits(word));
   }
 

@@ -28,6 +28,10 @@ class GridPainter final : public Sink {
     floats_.begin();
   }
 
+  void draw(const Source& source, const Block& key, BallQueue& queue) {
+    source.draw(tile_.box(), key, queue);
+  }
+
   void add(BallBatch& balls) override {
     floats_.add(balls, [&](std::size_t i) { add_one(balls, i); });
     flush();
@@ -168,17 +172,11 @@ class GridPainter final : public Sink {
     const std::size_t count = std::exchange(queued_, 0);
     vectorised(
         [this, count, tile_axis = tile_axes_[last_], a = wall.curvature, b = wall.normal[last_]] {
-          const double sign = b < 0 ? -1 : 1, inverse = 1 / a;
+          const double inverse = 1 / a;
           GERMGRAIN_LANES
           for (std::size_t i = 0; i < count; ++i) {
-            const double discriminant = b * b - 4 * a * used_[i];
-            const double q = -0.5 * (b + sign * std::sqrt(greater(discriminant, 0)));
-            const double one = tile_axis.index_of(q * inverse),
-                         other = tile_axis.index_of(used_[i] / q);
-            const double low = clamped(lesser(one, other), -1, 0x1p50);
-            const double high = clamped(discriminant < 0 ? -1 : greater(one, other), -1, 0x1p50);
-            const double from = nearest_integer(low), to = nearest_integer(high);
-            set_span(i, tile_axis, from + (from < low ? 1.0 : 0.0), to + (to <= high ? 1.0 : 0.0));
+            const Chord chord = tile_axis.between_roots(a, inverse, b, used_[i]);
+            set_span(i, tile_axis, chord.from, chord.to);
           }
         });
     // A span that runs backwards takes 1 off.

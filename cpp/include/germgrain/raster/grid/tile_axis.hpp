@@ -43,6 +43,17 @@ struct TileAxis {
     return index + (used + squared_gap(index, centre) <= limit ? 1.0 : 0.0);
   }
 
+  /// The indices, on the whole line, where a x^2 + b x + c <= 0. `reciprocal` is 1 / a.
+  GERMGRAIN_INLINE Chord between_roots(double a, double reciprocal, double b, double c) const {
+    const double discriminant = b * b - 4 * a * c;
+    const double q = -0.5 * (b + (b < 0 ? -1.0 : 1.0) * std::sqrt(greater(discriminant, 0)));
+    const double one = index_of(q * reciprocal), other = index_of(c / q);
+    const double low = clamped(lesser(one, other), -1, 0x1p50);
+    const double high = clamped(discriminant < 0 ? -1 : greater(one, other), -1, 0x1p50);
+    const double from = nearest_integer(low), to = nearest_integer(high);
+    return {from + (from < low ? 1.0 : 0.0), to + (to <= high ? 1.0 : 0.0)};
+  }
+
   /// The covered indices of the tile, for a radius of up to 2^20 spacings.
   Chord chord(double centre, double used, double limit) const {
     const double half = std::sqrt(greater(limit - used, 0));

@@ -14,9 +14,13 @@ inline constexpr std::size_t sites_per_leaf = 32;
 class PointCounter final : public Counter {
  public:
   /// `cuts` has one entry for each position of the tree if the process has small balls.
+  /// Under a stretch the tree holds the images, and `unmapped` the rows of the sites themselves.
   PointCounter(const Process& process, PointTree tree, std::vector<int> cuts, int threads,
-               const Monitor& monitor)
-      : process_(process), tree_(std::move(tree)), cuts_(std::move(cuts)) {
+               const Monitor& monitor, std::vector<double> unmapped = {})
+      : process_(process),
+        tree_(std::move(tree)),
+        cuts_(std::move(cuts)),
+        unmapped_(std::move(unmapped)) {
     // The parts do not depend on the thread count, so neither does any rounding.
     divide(0, std::clamp<std::size_t>(tree_.count() / 16, 256, 8192));
     if (!cuts_.empty()) find_lowest_cuts();
@@ -31,14 +35,15 @@ class PointCounter final : public Counter {
     for (double work : works) work_ += work + each;
     for (const auto& source : process.sources)
       if (source->is_indexed()) work_ += source->work(tree_.box(0)).total();
-    if (process.weighted)
+    if (process.weighted || (process.small_balls && process.small_balls->is_thinned()))
       for (int cut : cuts_) work_ += process.weights_per_site(cut);
   }
 
   double work() const override { return work_; }
 
   double bytes(int) const override {
-    return static_cast<double>(tree_.count()) * (24 + 20 * static_cast<double>(tree_.dim()));
+    return static_cast<double>(tree_.count()) *
+           (24 + (process_.stretch() ? 36 : 20) * static_cast<double>(tree_.dim()));
   }
 
   const PointTree& tree() const { return tree_; }
@@ -117,17 +122,26 @@ class PointCounter final : public Counter {
       for (std::size_t i = node_.begin, at = j * stride_; i < node_.end; ++i, ++at) {
         shared += runs_[at];
         double value = sums_[at] + shared;
-        if (process_.small_balls) {
-          Block key = small_key;
-          const std::size_t last = tree_.dim() - 1;
-          for (std::size_t k = 0; k < last; ++k)
-            key = row_key(key, position_word(tree_.column(k)[i]));
-          const std::uint64_t column = column_seed(small_key, position_word(tree_.column(last)[i]));
-          value += process_.small_balls->at(
-              key, column, process_.small_balls->table(counter_.cuts_[i]), worker_);
-        }
+        if (process_.small_balls) value += small_balls_at(i, small_key);
         out.store_one(value, process_.weighted, base + tree_.row(i));
       }
+    }
+
+    double small_balls_at(std::size_t i, const Block& root) const {
+      const SmallBalls& balls = *process_.small_balls;
+      const std::size_t dim = tree_.dim();
+      const auto word = [&](std::size_t k) {
+        return process_.stretch() ? balls.word(k, counter_.unmapped_[tree_.row(i) * dim + k])
+                                  : position_word(tree_.column(k)[i]);
+      };
+      Block key = root;
+      for (std::size_t k = 0; k + 1 < dim; ++k) key = row_key(key, word(k));
+      const std::uint64_t column = column_seed(root, word(dim - 1));
+      const int cut = counter_.cuts_[i];
+      if (!balls.is_thinned()) return balls.at(key, column, balls.table(cut), worker_);
+      double point[256];
+      tree_.copy_point(i, point);
+      return balls.thinned_at(key, column, cut, point, worker_);
     }
 
     const PointCounter& counter_;
@@ -168,6 +182,7 @@ class PointCounter final : public Counter {
   const Process& process_;
   PointTree tree_;
   std::vector<int> cuts_, lowest_cuts_;
+  std::vector<double> unmapped_;
   std::vector<std::uint32_t> parts_;
   double work_ = 0;
 };
