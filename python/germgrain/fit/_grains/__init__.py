@@ -1,0 +1,1 @@
+"""The fit of a Boolean model to a two-phase image."""

@@ -1,0 +1,80 @@
+"""What an image cannot tell, and why it may have rejected a model."""
+
+import math
+
+import numpy as np
+
+from germgrain.fit._envelope import Envelope
+from germgrain.fit._grains.contrast import Contrast, Solution
+from germgrain.fit._grains.family import MOST_ASPECT, MOST_SPREAD, Family
+from germgrain.fit._grains.statistics import DIRECTION, PATCHINESS
+from germgrain.fit._result import listed
+
+_SIZES = ("intensity", "radius", "length", "semi_major", "semi_minor")
+
+
+def beyond_limits(solution: Solution, names: list[str], is_resolved: bool) -> dict[str, list[str]]:
+    """For each reason, the parameters on which the image sets no limit."""
+    family, (low, high) = solution.family, solution.family.bounds
+    at_top = dict(zip(family.names, solution.point > high - 1e-3, strict=True))
+    at_bottom = dict(zip(family.names, solution.point < low + 1e-3, strict=True))
+    if at_bottom["length"] or not is_resolved:
+        return {"the grains are smaller than its cells": [x for x in names if x != "coverage"]}
+    found: dict[str, tuple[str, ...]] = {}
+    if at_top.get("variance"):
+        reason = f"the spread of the sizes stopped at {MOST_SPREAD:g}, the end of its range"
+        found[reason] = (*_SIZES, "spread")
+    if at_top.get("shape"):
+        kept = "radius" if family.grain == "capsule" else "semi_minor"
+        reason = f"the grains stopped at {MOST_ASPECT} times as long as thick, the end of the range"
+        found[reason] = (*(name for name in _SIZES if name != kept), "aspect")
+    if at_top.get("order") or (family.dim == 3 and at_bottom.get("order")):
+        found["the grains look perfectly aligned"] = ("concentration",)
+    return {reason: [x for x in names if x in lost] for reason, lost in found.items()}
+
+
+def vague(parameters: dict[str, float], errors: dict[str, float]) -> list[str]:
+    """Those whose 95% interval spans most of what they could be."""
+    floors = {"spread": 0.35, "concentration": 1.0, "length": parameters["radius"]}
+    scales = {name: max(abs(x), floors.get(name, 0)) for name, x in parameters.items()}
+    scales |= {name: 0.6 for name in parameters if name.startswith(("axis", "angle"))}
+    return [name for name, error in errors.items() if scales[name] / 2 < error < math.inf]
+
+
+def rejection(envelope: Envelope, contrast: Contrast, solution: Solution) -> str:
+    return "; ".join(
+        [
+            f"the image rejects this model (p = {envelope.pvalue:.3g}): it differs in"
+            f" {listed([f'the {name}' for name in envelope.outside[:3]] or ['several ways'])}."
+            " The parameters are those of the closest model, and need not describe real grains."
+            " Their errors were widened by the scatter between parts of the image, and between"
+            " fits to short and to long distances",
+            *_hints(envelope, contrast, solution),
+        ]
+    ).replace("distances; ", "distances. Hints: ", 1)
+
+
+def _hints(envelope: Envelope, contrast: Contrast, solution: Solution) -> list[str]:
+    family: Family = solution.family
+    scores = {each.name: each.values for each in envelope.deviations}
+    hints = []
+    if _is_speckled(contrast, solution):
+        hints.append("single cells look flipped, as by noise, which a median filter would mend")
+    if DIRECTION in envelope.outside and family.frame is None:
+        advice = "ellipsoids or capsules" if family.grain == "ball" else "aligned grains"
+        hints.append(f"directions differ, so check the spacing or try {advice}")
+    if PATCHINESS in envelope.outside and scores[PATCHINESS].max() > envelope.limit:
+        hints.append("the coverage varies from place to place, as with clusters or a trend")
+    if family.sizes == "fixed":
+        hints.append("lognormal or gamma sizes may fit better")
+    return hints
+
+
+def _is_speckled(contrast: Contrast, solution: Solution) -> bool:
+    """Whether far more neighbours differ than the pairs two cells apart lead one to expect."""
+    lags, curve = contrast.lags, contrast.curve(solution.family, solution.point)
+    one, two = (np.abs(lags.distance - k) < 0.3 for k in (1, 2))
+    if not (one.any() and two.any()):
+        return False
+    found, expected = (x[one].mean() / x[two].mean() for x in (contrast.unlike, curve))
+    return bool(found > 1.06 * expected)
