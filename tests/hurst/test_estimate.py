@@ -117,7 +117,7 @@ def test_trends():
     assert_allclose(
         estimate(bent, kind="path", method="variations", order=3).hurst, plain.hurst, 1e-6
     )
-    assert_allclose(estimate(bent, kind="path").hurst, plain.hurst, 1e-6)
+    assert_allclose(estimate(bent, kind="path", allow=()).hurst, plain.hurst, 1e-6)
 
 
 def test_directions():
@@ -157,7 +157,11 @@ def test_structure_curves(axes):
     [
         ("is it a path", PATH, {"kind": "noise"}),
         ("is it a noise", np.diff(PATH), {"kind": "path"}),
-        ("one power law", PATH + np.random.default_rng(0).normal(0, 2, 3000), {"kind": "path"}),
+        (
+            "one power law",
+            PATH + np.random.default_rng(0).normal(0, 2, 3000),
+            {"kind": "path", "allow": ()},
+        ),
         (
             "range searched",
             np.sin(np.arange(3000) / 150 * np.pi) + PATH / 1e7,

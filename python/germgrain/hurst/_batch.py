@@ -1,5 +1,6 @@
 """One result for many series, of which some may fail."""
 
+import functools
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -35,6 +36,10 @@ def stack(
             [read(x) if isinstance(x, Estimate) else missing for x in outcomes], shape
         )
 
+    @functools.cache
+    def sizes(name: str) -> Any:
+        return column(lambda x: x.effects.get(name, math.nan), math.nan)
+
     def named(places: list[int]) -> str:
         more = f" and {len(places) - _MOST_NAMED} more" if len(places) > _MOST_NAMED else ""
         return ", ".join(labels.of(k, shape) for k in places[:_MOST_NAMED]) + more
@@ -59,6 +64,13 @@ def stack(
         _curves=tuple(curve for each in good[:20] for curve in each._curves),
         _labels=labels,
         _counts=column(lambda x: x.n, 0),
+        effects={name: sizes(name) for each in good for name in each.effects},
+        _reaches=None
+        if all(each._reaches is None for each in good)
+        else (
+            column(lambda x: x.hurst - x.interval()[0], math.nan),
+            column(lambda x: x.interval()[1] - x.hurst, math.nan),
+        ),
     )
 
 

@@ -5,12 +5,13 @@ Gaussian noise, simulated with a fixed seed.
 """
 
 import functools
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from germgrain._support.checks import Array
-from germgrain.hurst._data import Data
+from germgrain.hurst._data import Data, Scales
 from germgrain.hurst._result import Curve, Estimate
 from germgrain.models import FractionalBrownian
 from germgrain.sites import Grid
@@ -48,11 +49,22 @@ def _simulated(method: str, hurst: float, count: int, sizes: tuple[int, ...]) ->
     return np.log([_STATISTICS[method](np.diff(paths), size) for size in sizes])
 
 
-def classical(data: Data, method: str, lags: Sequence[int] | None) -> Estimate:
+def classical(
+    data: Data, method: str, lags: Sequence[int] | None, scales: Scales = None
+) -> Estimate:
     noise = data.noise(method)
     if len(noise) < 64:
         raise ValueError(f"data are too short: {method!r} needs 64 steps, got {len(noise)}")
-    sizes = np.unique(lags or np.geomspace(8, len(noise) // 4, 14).round().astype(int))
+    low, high = 8, len(noise) // 4
+    if scales is not None:
+        low = max(math.ceil(scales[0]), 4) if scales[0] else 8
+        high = int(min(scales[1], len(noise) // 2)) if scales[1] < math.inf else high
+        if high <= low:
+            raise ValueError(
+                f"scales must span two window sizes in [4, {len(noise) // 2}], got"
+                f" {scales[0]:g} to {scales[1]:g} steps"
+            )
+    sizes = np.unique(lags or np.geomspace(low, high, 14).round().astype(int))
     if sizes[0] < 4 or sizes[-1] > len(noise):
         raise ValueError(f"lags must be window sizes in [4, {len(noise)}], got {sizes.tolist()}")
     values = np.array([_STATISTICS[method](noise, size) for size in sizes])

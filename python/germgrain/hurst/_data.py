@@ -14,6 +14,8 @@ KINDS = ("path", "noise", "field")
 UNSEEN = -1.6375e30
 """What HEALPix stores in a pixel without a value."""
 Steps = tuple[tuple[int, ...], ...]
+Scales = tuple[float, float] | None
+"""The shortest and the longest scale to fit, in steps of the finest axis."""
 
 
 def as_doubles(data: Any) -> Array:
@@ -68,6 +70,7 @@ class Data:
         self.is_complete = self.count == values.size
         self.shape = (len(values) + 1,) if kind == "noise" else values.shape
         self.edges = block_edges(self.shape)
+        self._measured: dict[tuple[int, tuple[int, ...]], Array] = {}
 
     def _extremes(self) -> tuple[float, float, int]:
         """The least and the greatest value, and how many there are."""
@@ -95,6 +98,13 @@ class Data:
         if np.abs(steps).max() <= 8 * self.rounding and self.kind != "noise":
             raise ValueError("data must be rough, got a straight line: its steps are constant")
         return steps
+
+    def squares(self, steps: Steps, order: int) -> Array:
+        """As `sums` of squares, with each step measured only once."""
+        if new := tuple(dict.fromkeys(x for x in steps if (order, x) not in self._measured)):
+            columns = self.sums(new, order).swapaxes(0, 1)
+            self._measured.update(zip(((order, x) for x in new), columns, strict=True))
+        return np.stack([self._measured[order, step] for step in steps], axis=1)
 
     def sums(self, steps: Steps, order: int, power: float = 2) -> Array:
         """For each block and step: the count, the sum of |y|^power, and the sum of y^4."""

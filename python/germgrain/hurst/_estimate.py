@@ -1,6 +1,7 @@
 """The entry point, and the choice of method."""
 
 import warnings
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from germgrain._support import checks
 from germgrain._support.threads import thread_count
-from germgrain.hurst import _spectral, _variations
 from germgrain.hurst._batch import attempt, labelled, stack
 from germgrain.hurst._chunked import as_data
-from germgrain.hurst._classical import classical
 from germgrain.hurst._data import KINDS, Data, checked_lags
+from germgrain.hurst._effects.options import checked_effects, checked_scales
+from germgrain.hurst._effects.search import estimated
 from germgrain.hurst._labels import arranged
-from germgrain.hurst._result import NOT_ONE_LAW, Estimate, HurstWarning, remarked
+from germgrain.hurst._result import Estimate, HurstWarning, remarked
 from germgrain.hurst._scattered import scattered
 from germgrain.hurst._variations import Settings
 from germgrain.sites import Grid, Sites
@@ -48,6 +49,9 @@ def estimate(
     space: Space | None = None,
     threads: int | None = None,
     axis: int | str | None = None,
+    allow: str | Iterable[str] | None = None,
+    period: float | Sequence[float] | None = None,
+    scales: tuple[float | None, float | None] | None = None,
 ) -> Estimate:
     """The Hurst exponent of the data, with its standard error.
 
@@ -95,12 +99,15 @@ def estimate(
         None if lags is None else checked_lags(lags, 2),
         direction,
         tuple(x / min(sites.spacing) for x in sites.spacing) if isinstance(sites, Grid) else None,
+        checked_scales(scales, lags, min(sites.spacing) if isinstance(sites, Grid) else 1),
+        bandwidth,
     )
     found, team = arranged(data, kind, axis), thread_count(threads)
     values, batch = found.values, () if kind == "field" else found.values.shape[:-1]
     if isinstance(sites, Grid):
         _require_shape(values.shape[len(batch) :], sites)
     is_scattered = space is not None or not (sites is None or isinstance(sites, Grid))
+    effects, periods = checked_effects(allow, period, method, kind, values, direction, is_scattered)
 
     def of_one(each: Any) -> Estimate:
         if is_scattered:
@@ -108,7 +115,7 @@ def estimate(
         if kind != "field" and (method == "auto" or (batch and "order" not in METHODS[method])):
             each = _trimmed(each)
         sample = as_data(each, kind, team)
-        return _with_unseen(_regular(sample, method, settings, bandwidth), sample)
+        return _with_unseen(estimated(sample, method, settings, effects, periods), sample)
 
     if batch:
         result = stack(
@@ -173,60 +180,3 @@ def _at_sites(
     result = scattered(data, space, where.points().reshape(values.size, -1), settings.order or 2)
     result = _with_unseen(result, data)
     return remarked(result, ["auto: the sites are irregular"] if method == "auto" else [])
-
-
-def _regular(data: Data, method: str, settings: Settings, bandwidth: int | None) -> Estimate:
-    if method == "auto":
-        fit = _variations.filtered(data, settings)
-        result = _automatic(data, settings, fit)
-    elif method in ("variations", "ratio"):
-        fit = (_variations.ratio if method == "ratio" else _variations.filtered)(data, settings)
-        result = fit.result(method)
-    else:
-        if method == "whittle":
-            result = _spectral.whittle(data)
-        elif method == "local-whittle":
-            result = _spectral.local_whittle(data, bandwidth)
-        else:
-            result = classical(data, method, settings.lags)
-        fit = _variations.Regression(data, 2, Settings(), weighted=True)
-        result = remarked(
-            result, warnings=[] if fit.fits or method == "local-whittle" else [NOT_ONE_LAW]
-        )
-    return remarked(
-        result, warnings=_other_kind(data, max(result.hurst, fit.hurst - 2 * fit.stderr), fit)
-    )
-
-
-def _automatic(data: Data, settings: Settings, fit: _variations.Regression) -> Estimate:
-    reasons = {
-        "the data are a field": len(data.shape) > 1,
-        "order, lags or direction were given": any(
-            x is not None for x in (settings.order, settings.lags, settings.direction)
-        ),
-        "the data are not in memory": data.is_lazy,
-        "some values are missing": not data.is_complete,
-        "the series is short": data.count < 32,
-        "the steps have heavy tails": fit.is_heavy,
-        "H is not well inside (0, 1), or there is a trend": not 0.075 < fit.hurst < 0.98
-        or fit.order > 2,
-    }
-    reason = next((text for text, holds in reasons.items() if holds), None)
-    if reason is None:
-        result = _spectral.whittle(data)
-        if abs(result.hurst - fit.hurst) < 3.5 * fit.stderr and not result.warnings:
-            note = "auto: the series is complete and looks Gaussian"
-            return remarked(result, [note], [] if fit.fits else [NOT_ONE_LAW])
-        reason = "Whittle's estimate disagrees, as it does under a trend"
-    return remarked(fit.result("variations"), [f"auto: {reason}"])
-
-
-def _other_kind(data: Data, hurst: float, fit: _variations.Regression) -> list[str]:
-    if data.kind == "noise":
-        return (
-            ["H is 1 or more, so this is no stationary noise: is it a path?"] if hurst >= 1 else []
-        )
-    if not fit.levels_off:
-        return []
-    advice = ": is it a noise?" if data.kind == "path" else ""
-    return [f"the differences stop growing with the lag, as those of stationary data do{advice}"]

@@ -12,6 +12,8 @@ import numpy as np
 from germgrain._support import checks, extras
 from germgrain._support.checks import Array
 
+SIGMAS_95 = NormalDist().inv_cdf(0.975)
+
 
 class HurstWarning(UserWarning):
     """The data do not look as the estimator assumes."""
@@ -84,13 +86,21 @@ class Estimate:
     _curves: tuple[Curve, ...] = field(default=(), repr=False)
     _labels: Labels = field(default=Labels(), repr=False)
     _counts: Any = field(default=None, repr=False)
+    effects: dict[str, Any] = field(default_factory=dict)
+    _reaches: Any = field(default=None, repr=False)
+    """How far the 95% interval reaches down and up, where that is not 1.96 standard errors."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"effects": {}} | state)
 
     def interval(self, level: float = 0.95) -> tuple[Any, Any]:
         """The ends of the normal confidence interval. They are not clipped to (0, 1)."""
-        half = (
-            NormalDist().inv_cdf((1 + checks.real("level", level, 0, 1 - 1e-15)) / 2) * self.stderr
-        )
-        return self.hurst - half, self.hurst + half
+        sigmas = NormalDist().inv_cdf((1 + checks.real("level", level, 0, 1 - 1e-15)) / 2)
+        down = up = sigmas * self.stderr
+        if self._reaches is not None and sigmas > 1:
+            share = min((sigmas - 1) / (SIGMAS_95 - 1), sigmas / SIGMAS_95)
+            down, up = (down + share * (x - SIGMAS_95 * self.stderr) for x in self._reaches)
+        return self.hurst - down, self.hurst + up
 
     def to_dict(self, level: float = 0.95) -> dict[str, Any]:
         """Plain numbers, lists and strings."""
@@ -105,6 +115,7 @@ class Estimate:
             "level": level,
             "method": self.method,
             "n": self.n,
+            "effects": {name: _plain(size) for name, size in self.effects.items()},
             "notes": list(self.notes),
             "warnings": list(self.warnings),
         } | optional
@@ -120,6 +131,7 @@ class Estimate:
             "high": high,
             "n": counts,
         }
+        columns |= self.effects
         return extras.require("pandas", "io").DataFrame(
             {name: np.ravel(values) for name, values in columns.items()},
             self._labels.index(np.shape(self.hurst)),
@@ -128,11 +140,11 @@ class Estimate:
     def to_json(self, level: float = 0.95) -> str:
         return json.dumps(self.to_dict(level), allow_nan=False)
 
-    def summary(self, level: float = 0.95) -> str:
+    def summary(self, level: float = 0.95, *, most: int | None = 20) -> str:
         """One line for each of up to 20 series, then the method and its notes."""
         columns = np.reshape([self.hurst, self.stderr, *self.interval(level)], (4, -1))
         shape, lines = np.shape(self.hurst), []
-        for k, (hurst, stderr, low, high) in enumerate(columns.T[:20]):
+        for k, (hurst, stderr, low, high) in enumerate(columns.T[:most]):
             label = f"{self._labels.of(k, shape)}: " if shape and self._labels.are_given else ""
             if np.isnan(hurst):
                 lines.append(f"{label}H = NaN")
@@ -142,7 +154,7 @@ class Estimate:
                 f"{label}H = {hurst:.{digits}f} +/- {stderr:.{digits}f}"
                 f"  ({100 * level:g}% interval {low:.{digits}f} to {high:.{digits}f})"
             )
-        if columns.shape[1] > 20:
+        if len(lines) < columns.shape[1]:
             mean = np.nanmean(columns[0])
             lines.append(f"... of {columns.shape[1]} series, with the mean {mean:.4f}")
         return "\n".join([*lines, f"method {self.method}, n = {self.n}", *self.notes])
@@ -168,6 +180,12 @@ def remarked(
     return replace(
         estimate, notes=(*estimate.notes, *notes), warnings=(*estimate.warnings, *warnings)
     )
+
+
+def with_ends(estimate: Estimate, ends: tuple[float, float]) -> Estimate:
+    """With this 95% interval. Each side reaches further than one standard error."""
+    reaches = estimate.hurst - ends[0], ends[1] - estimate.hurst
+    return replace(estimate, _reaches=tuple(max(x, 1.1 * estimate.stderr) for x in reaches))
 
 
 def at_bound(hurst: float, low: float, high: float) -> tuple[str, ...]:

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from germgrain._support.checks import Array
 from germgrain.hurst import _theory
-from germgrain.hurst._data import Data, directions
+from germgrain.hurst._data import Data, Scales, Steps, directions
 from germgrain.hurst._result import NOT_ONE_LAW, Curve, Estimate
 
 ALARM = 4.5
@@ -22,6 +22,15 @@ class Settings:
     lags: Sequence[int] | None = None
     direction: Any = None
     spacing: tuple[float, ...] | None = None
+    scales: Scales = None
+    bandwidth: int | None = None
+    avoided: int | None = None
+    """An axis along which no differences are taken."""
+
+    def ways(self, shape: Sequence[int], span: int) -> Steps:
+        """The directions in which differences that are `span` long are taken."""
+        ways = directions(shape, self.direction, span)
+        return tuple(way for way in ways if self.avoided is None or not way[self.avoided])
 
 
 def scatter_variance(parts: Array, shares: Array) -> Array:
@@ -35,14 +44,42 @@ def student_factor(shares: Array) -> float:
     return 1 + 2.5 / freedom + 4.5 / freedom**2
 
 
-def default_lags(shape: Sequence[int], order: int, direction: Any) -> list[int]:
-    ways = directions(shape, direction, min(4 * order, max(shape) - 1))
-    room = min(
+def _room(shape: Sequence[int], ways: Steps) -> int:
+    """The steps that fit along the shortest of these directions."""
+    return min(
         (min(n // abs(x) for n, x in zip(shape, way, strict=True) if x) for way in ways), default=0
     )
-    most = 256 >> min(order, 5) if len(shape) == 1 else 8 if len(shape) == 2 else 4
-    longest = min(most, room // (order * (8 if len(shape) == 1 else 4)))
-    return [2**k for k in range(max(longest, 2).bit_length())]
+
+
+def default_lags(shape: Sequence[int], order: int, settings: Settings) -> list[int]:
+    """Doubling from 1, or from the least of the scales."""
+    ways = settings.ways(shape, min(4 * order, max(shape) - 1))
+    room, dim = _room(shape, ways), len(shape)
+    most = 256 >> min(order, 5) if dim == 1 else 8 if dim == 2 else 4
+    if settings.scales is None or not ways:
+        longest = min(most, room // (order * (8 if dim == 1 else 4)))
+        return [2**k for k in range(max(longest, 2).bit_length())]
+    lengths = np.linalg.norm(np.multiply(ways, settings.spacing or 1.0), axis=1)
+    low = max(math.ceil(settings.scales[0] / lengths.min() - 1e-6), 1)
+    high = int(
+        min(
+            settings.scales[1] / lengths.max() + 1e-6,
+            max(room // (order * 4), min(2 * low, room // (order + 1))),
+            max(most, 16) * low,
+        )
+    )
+    if high <= low:
+        raise ValueError(
+            f"scales must span two lags in each direction, within 1 to {room // (order + 1)} steps,"
+            f" got {settings.scales[0]:g} to {settings.scales[1]:g} steps"
+        )
+    count = max(round(math.log2(high / low)) + 1, 3)
+    return np.unique(np.geomspace(low, high, count).round().astype(int)).tolist()
+
+
+def described(order: int, lags: Sequence[int]) -> str:
+    """The note on what was fitted."""
+    return f"differences of order {order} at lags {', '.join(map(str, lags))}"
 
 
 class Regression:
@@ -50,8 +87,8 @@ class Regression:
 
     def __init__(self, data: Data, order: int, settings: Settings, weighted: bool) -> None:
         self.data, self.order, self._dim = data, order, len(data.shape)
-        self._spacing = settings.spacing or (1.0,) * self._dim
-        self.lags = sorted(settings.lags or default_lags(data.shape, order, settings.direction))
+        self.spacing = settings.spacing or (1.0,) * self._dim
+        self.lags = sorted(settings.lags or default_lags(data.shape, order, settings))
         self._measure(settings)
         if weighted:
             self._fit(np.diag(self._lag / self._counts))
@@ -80,8 +117,9 @@ class Regression:
 
     def _measure(self, settings: Settings) -> None:
         data, order, lags = self.data, self.order, self.lags
-        self._ways = directions(data.shape, settings.direction, order * lags[-1])
-        self._steps = tuple(tuple(lag * x for x in way) for way in self._ways for lag in lags)
+        self.ways = settings.ways(data.shape, order * lags[-1])
+        self.room = _room(data.shape, self.ways)
+        self._steps = tuple(tuple(lag * x for x in way) for way in self.ways for lag in lags)
         self._full = np.array(
             [
                 math.prod(max(n - order * abs(x), 0) for n, x in zip(data.shape, step, strict=True))
@@ -94,7 +132,7 @@ class Regression:
                 f"data are too short: differences of order {order} at lag {lags[-1]} need at least"
                 f" {order * lags[-1] + 8} values in a row, got the shape {data.values.shape}"
             )
-        self._blocks = data.sums(self._steps, order)
+        self._blocks = data.squares(self._steps, order)
         self._counts, squares, fourths = self._blocks.sum(axis=0).T
         if self._counts.min() < 8:
             if settings.lags or len(lags) == 2:
@@ -104,7 +142,7 @@ class Regression:
                 )
             self.lags = lags[:-1]
             return self._measure(settings)
-        self._means, self._lag = squares / self._counts, np.tile(lags, len(self._ways))
+        self._means, self._lag = squares / self._counts, np.tile(lags, len(self.ways))
         if self._means.min() <= (2**order * data.rounding) ** 2:
             raise ValueError(
                 f"data must be rough, but their differences of order {order} are constant 0 at the"
@@ -113,12 +151,12 @@ class Regression:
             )
         first = np.s_[:: len(lags)]
         pooled = self._counts[first].sum()
-        self._kurtosis = float((fourths / self._means**2)[first].sum() / pooled - 3)
+        self.kurtosis = float((fourths / self._means**2)[first].sum() / pooled - 3)
         self._kurtosis_error = math.sqrt(24 * 1.3**self._dim * lags[0] / pooled)
-        self.is_heavy = self._kurtosis > 3.5 * self._kurtosis_error
+        self.is_heavy = self.kurtosis > 3.5 * self._kurtosis_error
 
     def _fit(self, covariance: Array, log_bias: Array | float = 0) -> None:
-        intercepts = np.repeat(np.eye(len(self._ways)), len(self.lags), axis=0)
+        intercepts = np.repeat(np.eye(len(self.ways)), len(self.lags), axis=0)
         design = np.c_[2 * np.log(self._lag), intercepts]
         whitened = np.linalg.solve(covariance, design).T
         solution = np.linalg.solve(whitened @ design, whitened)
@@ -138,15 +176,15 @@ class Regression:
         That part vanishes at 1/2 with the share of short balls. As in the interval of Agresti and
         Coull, a few more of those are supposed than were seen.
         """
-        kurtosis = max(self._kurtosis, 0)
+        kurtosis = max(self.kurtosis, 0)
         events = self._counts[0] / max(kurtosis, 1e-9) / self.lags[0]
         hurst = max(min(self.hurst, 0.499) - 1 / events, 0.01)
-        first = self.lags[0] * np.linalg.norm(np.multiply(self._ways, self._spacing), axis=1).mean()
+        first = self.lags[0] * np.linalg.norm(np.multiply(self.ways, self.spacing), axis=1).mean()
         return hurst, kurtosis / _theory.unit_kurtosis(hurst, self.order) * first ** (2 * hurst)
 
     def _model(self, hurst: float, with_poisson: bool) -> Array:
         gaussian = _theory.gaussian_part(
-            hurst, self.order, self._steps, self.data.shape, self._spacing
+            hurst, self.order, self._steps, self.data.shape, self.spacing
         )
         self._has_model = gaussian is not None and self.hurst < 4
         covariance = np.diag(3 * self._lag / self._full) if gaussian is None else gaussian
@@ -168,7 +206,7 @@ class Regression:
             (squares / self._means - counts) / self._counts @ weights, shares
         )
         # For a field the model has no Poisson part, so there a hint of one is enough.
-        is_plain = self._kurtosis < (3.5 if self._dim == 1 else 0.5) * self._kurtosis_error
+        is_plain = self.kurtosis < (3.5 if self._dim == 1 else 0.5) * self._kurtosis_error
         if self._has_model and self.data.is_complete and is_plain:
             # Blocks are noisy, so they overrule the model only where they clearly contradict it.
             clear = scatter > model * (1 + 4 * math.sqrt(2 * shares @ shares))
@@ -183,15 +221,28 @@ class Regression:
         if self._dim == 1 or self.hurst > 0.6:
             return 0.0
         hurst, sparsity = self._poisson()
-        lengths = np.linalg.norm(np.multiply(self._steps, self._spacing), axis=1)
+        lengths = np.linalg.norm(np.multiply(self._steps, self.spacing), axis=1)
         straight, usual = (_theory.autocovariance(h, self.order, lengths) for h in (0.5, hurst))
         return sparsity * self.shared_boundaries(hurst) * (straight / usual @ weights) ** 2
+
+    def poisson_covariance(self, steps: Steps) -> Array | float:
+        """What ball boundaries add to the relative covariance of mean squares at these steps."""
+        hurst, sparsity = self._poisson()
+        if self._dim == 1:
+            lags, count = np.abs(np.ravel(steps)), self.data.shape[0] - 1
+            sizes, axes = np.linalg.eigh(_theory.poisson_part(hurst, self.order, lags, count))
+            return sparsity * axes * np.maximum(sizes, 0) @ axes.T
+        if self.hurst > 0.6:
+            return 0.0
+        lengths = np.linalg.norm(np.multiply(steps, self.spacing), axis=1)
+        straight, usual = (_theory.autocovariance(h, self.order, lengths) for h in (0.5, hurst))
+        return sparsity * self.shared_boundaries(hurst) * np.outer(*[straight / usual] * 2)
 
     def shared_boundaries(self, hurst: float) -> float:
         """`_theory.between_blocks` for the blocks of these data."""
         middles = [
             (cuts[1:] + cuts[:-1]) / 2 * x
-            for cuts, x in zip(self.data.edges, self._spacing, strict=True)
+            for cuts, x in zip(self.data.edges, self.spacing, strict=True)
         ]
         places = np.stack(np.meshgrid(*middles, indexing="ij"), axis=-1).reshape(-1, self._dim)
         distances = np.linalg.norm(places[:, None] - places, axis=-1)
@@ -219,7 +270,7 @@ class Regression:
         if self.hurst > self.order - 0.05:
             warnings.append(f"differences of order {self.order} cannot see H above {self.order}")
         values = (
-            np.reshape(self._means, (len(self._ways), -1))
+            np.reshape(self._means, (len(self.ways), -1))
             * min(max(self.data.unit, 1e-140), 1e140) ** 2
         )
         fitted = values / np.exp(self._residuals).reshape(values.shape)
@@ -227,7 +278,7 @@ class Regression:
         curves = tuple(
             Curve(labels, np.array(self.lags), *pair) for pair in zip(values, fitted, strict=True)
         )
-        notes = (f"differences of order {self.order} at lags {', '.join(map(str, self.lags))}",)
+        notes = (described(self.order, self.lags),)
         return Estimate(
             self.hurst, self.stderr, method, self.data.count, notes, tuple(warnings), _curves=curves
         )
@@ -252,9 +303,12 @@ def filtered(data: Data, settings: Settings) -> Regression:
 
 def ratio(data: Data, settings: Settings) -> Regression:
     lags = settings.lags or (1, 2)
+    if settings.scales is not None:
+        first, *_, last = default_lags(data.shape, settings.order or 1, settings)
+        lags = first, last
     if len(lags) != 2:
         raise ValueError(f"lags must be two for method 'ratio', got {list(lags)}")
-    pair = Settings(None, lags, settings.direction, settings.spacing)
+    pair = replace(settings, order=None, lags=lags)
     fit = Regression(data, settings.order or 1, pair, weighted=False)
     if abs(fit.hurst - fit.order) < 1e-9:
         raise ValueError(
