@@ -112,7 +112,7 @@ def test_esri_grids(text):
     Path("a.txt").write_bytes(text.encode())
     assert_reads("a.txt", PLANE, HOLE, (25, 25))
     Path("a.txt").write_bytes(text.encode()[:-300])
-    assert_refuses("a.txt", "must have 20 x 30 values")
+    assert_refuses("a.txt", "damaged")
 
 
 def test_esri_grids_in_degrees():
@@ -130,6 +130,12 @@ def test_columns_of_an_array():
     assert_refuses("a.npy", "does not apply", kind="field", column=2)
     assert_refuses("a.npy", "--by does not apply", by="station")
     assert "(20, 3)" in gg.read("a.npy")._repr_html_()
+
+
+def test_an_archive_with_its_coordinates():
+    np.savez("a.npz", z=PLANE, x=PLANE[0], dx=2.0)
+    assert_refuses("a.npz", "among 'z', 'x', 'dx'")
+    assert_reads("a.npz", PLANE, kind="field", note="left out 'x', 'dx'")
 
 
 def content(form):

@@ -19,7 +19,7 @@ RECIPE_MARK = b"\ngermgrain "
 """What stands between the array and the recipe, in a .npy from `save`."""
 
 
-def read_npy(stream: Any, most_bytes: float | None = None) -> Array:
+def _header(stream: Any) -> tuple[tuple[int, ...], np.dtype[Any]]:
     version = np.lib.format.read_magic(stream)
     reader = (
         np.lib.format.read_array_header_1_0
@@ -27,6 +27,11 @@ def read_npy(stream: Any, most_bytes: float | None = None) -> Array:
         else np.lib.format.read_array_header_2_0
     )
     shape, _, dtype = reader(stream)
+    return shape, dtype
+
+
+def read_npy(stream: Any, most_bytes: float | None = None) -> Array:
+    shape, dtype = _header(stream)
     if dtype.hasobject:
         raise ValueError("it holds pickled objects, which are never loaded; save plain numbers")
     if most_bytes is None:
@@ -51,12 +56,26 @@ def one_column(raster: Raster, choices: Choices) -> Raster:
     return raster
 
 
-def _stored_array(stream: BinaryIO, is_archive: bool, column: str | None) -> tuple[Raster, bool]:
+def _only_array(archive: zipfile.ZipFile, names: list[str], is_field: bool) -> str | None:
+    """The name of the one array among single numbers or, for a field, among lists too."""
+    found = []
+    for name in names:
+        with archive.open(f"{name}.npy") as member:
+            if sum(n > 1 for n in _header(member)[0]) > is_field:
+                found.append(name)
+    return found[0] if len(found) == 1 else None
+
+
+def _stored_array(
+    stream: BinaryIO, is_archive: bool, column: str | None, is_field: bool = False
+) -> tuple[Raster, bool]:
     """The array, and whether it had a name for `column` to choose."""
     notes = []
     if is_archive:
         with zipfile.ZipFile(stream) as archive:
             names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
+            if column is None:
+                column = _only_array(archive, names, is_field)
             chosen, column = choose(names, column, "array"), None
             with archive.open(names[chosen] + ".npy") as member:
                 array = read_npy(member)
@@ -77,5 +96,5 @@ def read_numpy(stream: BinaryIO, is_archive: bool, column: str | None) -> Array:
 
 
 def read_numpy_file(stream: BinaryIO, is_archive: bool, choices: Choices) -> Reading:
-    raster, is_named = _stored_array(stream, is_archive, choices.column)
+    raster, is_named = _stored_array(stream, is_archive, choices.column, choices.kind == "field")
     return interpret(raster if is_named else one_column(raster, choices), choices)

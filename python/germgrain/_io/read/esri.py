@@ -21,6 +21,17 @@ _ENTRY = re.compile(
 )
 
 
+def _wrapped(text: bytes) -> Array:
+    """Rows may be wrapped anywhere. A piece at a time, since a list of words is large."""
+    stream, pieces = io.BytesIO(text), []
+    while piece := stream.read(2**22) + stream.readline():
+        try:
+            pieces.append(np.array(piece.split(), float))
+        except ValueError as error:
+            raise ValueError(f"it is damaged: {str(error)[:100]}") from None
+    return np.concatenate(pieces)
+
+
 def _numbers(text: bytes, shape: tuple[int, int], has_commas: bool) -> Array:
     text = text.rstrip(b"\x1a \t\r\n")
     # The format has no delimiter but blanks, so a comma is a decimal mark.
@@ -30,10 +41,11 @@ def _numbers(text: bytes, shape: tuple[int, int], has_commas: bool) -> Array:
     try:
         values = np.loadtxt(io.BytesIO(text), comments=None)
     except ValueError:
-        # Rows may be wrapped anywhere.
-        values = np.array(text.split(), float)
+        values = _wrapped(text)
     if values.size != shape[0] * shape[1]:
-        raise ValueError(f"it must have {shape[0]} x {shape[1]} values, got {values.size}")
+        raise ValueError(
+            f"it is damaged: it must have {shape[0]} x {shape[1]} values, got {values.size}"
+        )
     return values.reshape(shape)
 
 

@@ -7,6 +7,7 @@ import lzma
 import math
 import re
 import sys
+import traceback
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -148,7 +149,9 @@ def blaming(name: str) -> Iterator[None]:
     except (ImportError, MemoryError):
         raise
     except Exception as error:
-        is_plain = type(error) in (ValueError, ChoiceNeeded)
+        *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+        is_ours = frame.f_globals.get("__name__", "").startswith("germgrain.")
+        is_plain = is_ours and type(error) in (ValueError, ChoiceNeeded)
         cause = "" if is_plain else "it is damaged or not supported: "
         where = "standard input" if name == "-" else repr(name)
         text = " ".join(str(error).split()) or type(error).__name__

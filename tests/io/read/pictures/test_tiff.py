@@ -2,6 +2,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import imagecodecs
 import numpy as np
 import pytest
 import tifffile
@@ -81,6 +82,37 @@ def test_extra_samples_are_alpha_only_if_they_say_so(planar):
     assert_reads("alpha.tif", GREY[0], HOLE)
     assert_refuses("bands.tif", "--column among '1', '2'")
     assert_reads("bands.tif", GREY[0], column=1, note="left out '2'")
+
+
+def test_a_mask_beside_the_file():
+    tifffile.imwrite("a.tif", PLANE)
+    tifffile.imwrite("a.tif.msk", np.uint8(255 * ~HOLE))
+    assert_reads("a.tif", PLANE, HOLE)
+
+
+def test_tiles_that_a_sparse_file_omits():
+    values, tags = PLANE.astype("f4"), [(42113, "s", 0, "-3.4028234663852886e+38")]
+    tiles = iter([None, values[:16, 16:], values[16:, :16], values[16:, 16:]])
+    tifffile.imwrite("a.tif", tiles, shape=(20, 30), dtype="f4", tile=(16, 16), extratags=tags)
+    assert_reads("a.tif", values, (np.arange(20) < 16)[:, None] & (np.arange(30) < 16))
+
+
+def test_the_mask_within_lerc():
+    values = PLANE.astype("f4")
+    strips = (
+        imagecodecs.lerc_encode(values[k : k + 4], masks=~HOLE[k : k + 4]) for k in range(0, 20, 4)
+    )
+    tifffile.imwrite(
+        "a.tif", strips, shape=(20, 30), dtype="f4", rowsperstrip=4, compression="lerc"
+    )
+    assert_reads("a.tif", values, HOLE)
+
+
+def test_a_description_that_promises_more_slices():
+    text = "ImageJ=1.54\nimages=9\nslices=9\n"
+    tifffile.imwrite("a.tif", GREY[0], description=text, metadata=None)
+    with pytest.warns(UserWarning, match="does not match its pages"):
+        assert_reads("a.tif", GREY[0])
 
 
 def test_bands_have_names_and_scales():
@@ -186,7 +218,7 @@ def test_jpeg_inside_warns():
         assert np.abs(gg.read("a.tif").data - GREY[0].astype(int)).max() < 9
 
 
-@pytest.mark.parametrize("share", [0.02, 0.3, 0.6, 0.9])
+@pytest.mark.parametrize("share", [0.02, 0.3, 0.55, 0.7])
 @pytest.mark.parametrize(
     "options",
     [

@@ -113,7 +113,7 @@ def find_missing(
         if ends[0] <= code * 0.9999 < 0 or 0 < code * 0.9999 <= ends[1]:
             low, high = sorted((code * 0.9999, code * (1.0001 if abs(code) < 1e38 else 1.001)))
             with np.errstate(over="ignore"):
-                cells = (values >= low) & (values <= high)
+                cells = (values >= low) & (values <= high) & np.isfinite(values)
             if hide(cells if hidden is None else cells & ~hidden, f"hold {name}"):
                 declared += [end for end in ends if low <= end <= high]
     if not is_ours and not any(map(math.isnan, given)):

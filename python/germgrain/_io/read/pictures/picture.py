@@ -10,7 +10,7 @@ from germgrain._support.checks import Array
 
 COLOURS = ("red", "green", "blue")
 LOSSY = f"{WARNING}its compression is lossy, which changes roughness; use the original if you can"
-_SCREEN_DPI = (72, 96, 100, 120, 144)
+_SCREEN_DPI = (72, 90, 96, 100, 120, 144, 150)
 
 
 @dataclass(eq=False)

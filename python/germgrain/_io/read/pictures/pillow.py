@@ -14,7 +14,7 @@ from germgrain._io.read.pictures.picture import (
     turn_upright,
 )
 from germgrain._io.read.pictures.png import open_png
-from germgrain._io.read.source import require_array, size_of
+from germgrain._io.read.source import require_array
 from germgrain._support import extras
 from germgrain._support.checks import Array
 
@@ -98,7 +98,6 @@ def _decoded(image: Any, stream: BinaryIO, about: Raster) -> Picture:
 
 
 def read_picture(stream: BinaryIO, found: str) -> Picture:
-    require_array([size_of(stream)], np.uint8, "a picture")
     image, texts = _open(stream, found)
     about = Raster(None, _axes(image), [LOSSY] if found == "jpeg" else [])
     if "germgrain" in texts:

@@ -5,7 +5,7 @@ import struct
 import zlib
 from typing import Any, BinaryIO
 
-from germgrain._io.read.source import MOST_TABLE_BYTES, size_of
+from germgrain._io.read.source import MOST_ARRAY_BYTES, MOST_TABLE_BYTES, require_size, size_of
 
 _NEEDLESS = (b"tEXt", b"zTXt", b"iTXt", b"iCCP")
 _CUT_SHORT = "it is damaged: the PNG is cut short"
@@ -28,6 +28,7 @@ def open_png(stream: BinaryIO) -> tuple[Any, dict[str, str]]:
 
     size, kept, kind = size_of(stream), io.BytesIO(), b""
     texts: dict[str, str] = {}
+    require_size(size, 2 * MOST_ARRAY_BYTES, "a PNG file")
     kept.write(stream.read(8))
     while kind != b"IEND":
         if len(head := stream.read(8)) < 8:

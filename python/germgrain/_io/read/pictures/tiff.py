@@ -10,32 +10,41 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from germgrain._io.read.grid.interpret import entry
-from germgrain._io.read.grid.raster import Axis, Raster
+from germgrain._io.read.grid.raster import WARNING, Axis, Raster
 from germgrain._io.read.pictures import tiff_tags
 from germgrain._io.read.pictures.picture import COLOURS, LOSSY, Picture, from_palette, turn_upright
+from germgrain._io.read.pictures.tiff_masks import is_mask, masked_cells
 from germgrain._io.read.source import path_of, require_array, size_of
 from germgrain._support import extras
 from germgrain._support.checks import Array
 
-_WHITE_IS_ZERO, _RGB, _PALETTE, _MASK, _YCBCR = 0, 2, 3, 4, 6
+_WHITE_IS_ZERO, _RGB, _PALETTE, _YCBCR = 0, 2, 3, 6
 _ALPHAS = (1, 2)
 _JPEGS = (6, 7, 33007, 34892)
 _MAYBE_LOSSY = (33003, 33004, 33005, 34712, 34887, 34927, 34934, 50001, 50002, 52546)
 _DAMAGE = re.compile(
-    "corrupt|invalid (page |value )?offset|zeroed|failed to re|are missing|missing data",
-    re.I,
+    "corrupt|invalid (page |value )?offset|zeroed|failed to re|are missing|missing data", re.I
 )
+# Programs that crop or split a TIFF often copy its description, which then no longer holds.
+_STALE = re.compile("(shaped|ImageJ) series")
 
 
 @contextmanager
-def _stopping_at_damage() -> Iterator[None]:
+def _stopping_at_damage(notes: list[str]) -> Iterator[None]:
     """tifffile only logs that pages are lost, and then returns the rest."""
     thread, problems = threading.get_ident(), []
 
     def collect(record: logging.LogRecord) -> bool:
-        if record.thread == thread and _DAMAGE.search(text := record.getMessage()):
-            problems.append(re.sub("<tifffile[^>]*> ", "", text))
-        return record.thread != thread
+        if record.thread != thread:
+            return True
+        text = re.sub("^<tifffile[^>]*> ", "", record.getMessage())
+        if "ImageJ series" in text:
+            notes.append(
+                f"{WARNING}its ImageJ description does not match its pages; are some lost?"
+            )
+        elif _DAMAGE.search(text) and not _STALE.search(text):
+            problems.append(text)
+        return False
 
     logger = logging.getLogger("tifffile")
     logger.addFilter(collect)
@@ -52,13 +61,9 @@ def _stopping_at_damage() -> Iterator[None]:
         raise ValueError(f"it is damaged or incomplete: {problems[0]}")
 
 
-def _is_mask(page: Any) -> bool:
-    return bool(page.is_mask or page.photometric == _MASK)
-
-
 def _chosen_series(file: Any, image: str | None, notes: list[str]) -> tuple[list[Any], int]:
     """The series to stack, without masks and overviews, and the number of the first."""
-    images = [each for each in file.series if not _is_mask(each.keyframe)]
+    images = [each for each in file.series if not is_mask(each.keyframe)]
     full = [each for each in images if not each.keyframe.is_reduced] or images
     if not full:
         raise ValueError("it has no picture")
@@ -87,15 +92,6 @@ def _require_whole(series: Any, size: int) -> None:
         end = max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=False)), default=0)
     if (page is not None or series.dataoffset) and end > size and not series.is_multifile:
         raise ValueError(f"it is damaged: the TIFF is cut short, at {size} of {end} bytes")
-
-
-def _internal_mask(file: Any, shape: tuple[int, ...]) -> Array | None:
-    if len(shape) > 2:
-        masks = [x for x in file.series if _is_mask(x.keyframe) and x.shape == shape]
-    else:
-        pages = (page.aspage() for page in file.pages[1:32])
-        masks = [page for page in pages if _is_mask(page) and page.shape == shape]
-    return np.logical_not(masks[0].asarray()) if masks else None
 
 
 def _split(file: Any, page: Any, pixels: Array, letters: str, about: Raster) -> Picture:
@@ -144,12 +140,16 @@ def _axes(letters: str, known: dict[str, Axis], notes: list[str]) -> list[Axis]:
     return axes + [known.get(letter, Axis(letter.lower())) for letter in letters if letter in "YX"]
 
 
-def _decoded(file: Any, size: int, image: str | None) -> Picture:
-    about = Raster(None)
+def _decoded(file: Any, size: int, image: str | None, about: Raster) -> Picture:
     series, number = _chosen_series(file, image, about.notes)
     page, letters = series[0].keyframe, series[0].axes
     require_array((len(series), *series[0].shape), series[0].dtype, "a picture")
     _require_whole(series[-1], size)
+    if (code := page.tags.valueof("GDAL_NODATA")) is not None and str(code).strip():
+        about.codes.append(float(str(code).replace(",", ".")))
+        if page.dtype.kind == "f":
+            # It fills the tiles that a sparse file omits, and would be 0 for -3.4e38.
+            page.nodata = np.nan
     if len(series) > 1:
         pixels, letters = np.empty((len(series), *series[0].shape), series[0].dtype), "Q" + letters
         for k, each in enumerate(series):
@@ -162,15 +162,13 @@ def _decoded(file: Any, size: int, image: str | None) -> Picture:
         about.notes.append(f"its {page.compression.name} compression may have been lossy")
     if page.photometric == _WHITE_IS_ZERO:
         about.notes.append("used the stored values, of which 0 is shown as white")
-    if (code := page.tags.valueof("GDAL_NODATA")) is not None and str(code).strip():
-        about.codes.append(float(str(code).replace(",", ".")))
     if file.is_shaped:
         about.recipe = (file.shaped_metadata or [{}])[0].get("germgrain")
     known = tiff_tags.known_axes(file, page, number, about.notes)
     about.axes = _axes(letters, known, about.notes)
     picture = _split(file, page, pixels, letters, about)
     picture.depth = known.get("Z", picture.depth)
-    about.hidden = _internal_mask(file, next(iter(picture.channels.values())).shape)
+    about.hidden = masked_cells(file, page, next(iter(picture.channels.values())))
     if about.axes[-1].role != "lon" and len(about.axes) > 1:
         turn_upright(picture, int(page.tags.valueof("Orientation", 1)))
     return picture
@@ -181,5 +179,6 @@ def read_tiff(stream: BinaryIO, image: str | None = None, is_slice: bool = False
     options: dict[str, Any] = {} if path_of(stream) else {"name": "input"}
     if is_slice:  # Else each slice of an OME set would bring in all the others.
         options["is_ome"] = False
-    with _stopping_at_damage(), tifffile.TiffFile(stream, **options) as file:
-        return _decoded(file, size, image)
+    about = Raster(None)
+    with _stopping_at_damage(about.notes), tifffile.TiffFile(stream, **options) as file:
+        return _decoded(file, size, image, about)
