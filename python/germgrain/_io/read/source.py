@@ -5,7 +5,9 @@ import gzip
 import io
 import lzma
 import math
+import os
 import re
+import stat
 import sys
 import traceback
 import zipfile
@@ -101,10 +103,10 @@ def open_source(name: str, is_raw: bool = False) -> BinaryIO:
     if name == "-":
         return _in_memory(sys.stdin.buffer, "input from a pipe", is_raw)
     try:
-        stream = Path(name).open("rb")  # noqa: SIM115
+        stream = open(name, "rb")  # noqa: SIM115
     except OSError as error:
         raise OSError(f"cannot read {name!r}: {error.strerror}") from None
-    if Path(name).is_file():
+    if stat.S_ISREG(os.fstat(stream.fileno()).st_mode):
         return stream
     with stream:
         return _in_memory(stream, "input from a pipe", is_raw)

@@ -111,6 +111,12 @@ def test_plain_hdf5():
         assert_reads("a.h5", VOLUME, lost, (2, 1, 1), "left out 'angles'", **options)
 
 
+def test_a_table_of_records():
+    with h5py.File("a.h5", "w") as file:
+        file["log"] = np.rec.fromarrays([PLANE[0], PLANE[1]], names="flow,level")
+    assert_reads("a.h5", PLANE[1], column="level", note="left out 'log/flow'")
+
+
 def test_only_what_is_selected_must_fit():
     with h5py.File("a.h5", "w") as file:
         file.create_dataset("x", (10**7, 20, 30), "f8", chunks=(1, 20, 30))[4] = PLANE

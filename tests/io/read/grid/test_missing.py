@@ -44,6 +44,13 @@ def test_data_that_reach_such_a_value_are_read(values):
     assert_reads("a.npy", values)
 
 
+def test_the_far_end_of_a_large_array_is_searched():
+    values = np.resize(PLANE, 2**21 + 1)
+    values[-1] = np.nan
+    np.save("a.npy", values)
+    assert np.flatnonzero(gg.read("a.npy").data.mask).tolist() == [2**21]
+
+
 @given(
     values=arrays("f4", st.integers(2, 40), elements=st.sampled_from([0, 1, 7, np.nan, np.inf])),
     repeats=st.sampled_from([1, 5000]),

@@ -62,6 +62,13 @@ def test_a_region_has_the_spacing_of_great_circles():
     assert found.spacing == pytest.approx(distances, rel=1e-5)
 
 
+def test_a_globe_at_several_times():
+    with xr.open_dataarray(save_map(np.arange(-85, 90, 10), np.arange(5, 360, 10))) as one:
+        one.expand_dims(time=3).to_netcdf("b.nc")
+    maps = np.stack([smooth(gg.LatLonGrid(18, 36).points())] * 3)
+    assert assert_reads("b.nc", maps, note="time, lat, lon").sites == gg.LatLonGrid(18, 36)
+
+
 def test_levels_of_a_map_are_no_volume():
     places = {"level": [500, 850], "lat": np.arange(20.0), "lon": np.arange(30.0)}
     xr.DataArray(np.stack([PLANE, -PLANE]), places).to_netcdf("a.nc")

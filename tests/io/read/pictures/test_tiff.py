@@ -92,9 +92,9 @@ def test_a_mask_beside_the_file():
 
 def test_tiles_that_a_sparse_file_omits():
     values, tags = PLANE.astype("f4"), [(42113, "s", 0, "-3.4028234663852886e+38")]
-    tiles = iter([None, values[:16, 16:], values[16:, :16], values[16:, 16:]])
+    tiles = iter([values[:16, :16], None, values[16:, :16], values[16:, 16:]])
     tifffile.imwrite("a.tif", tiles, shape=(20, 30), dtype="f4", tile=(16, 16), extratags=tags)
-    assert_reads("a.tif", values, (np.arange(20) < 16)[:, None] & (np.arange(30) < 16))
+    assert_reads("a.tif", values, (np.arange(20) < 16)[:, None] & (np.arange(30) >= 16))
 
 
 def test_the_mask_within_lerc():

@@ -21,7 +21,8 @@ def _is_sky(header: Any) -> bool:
 
 
 def _is_partial(header: Any) -> bool:
-    return "EXPLICIT" in str(header.get("INDXSCHM", "")) or header.get("OBJECT") == "PARTIAL"
+    scheme = header.get("INDXSCHM", header.get("OBJECT"))
+    return _is_sky(header) and scheme in ("EXPLICIT", "PARTIAL")
 
 
 def _contents(units: Any) -> dict[str, tuple[Any, str | None]]:

@@ -1,6 +1,8 @@
 """Reads HDF5, and so NetCDF-4."""
 
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any, BinaryIO
 
 from germgrain._io.read.choices import Choices
@@ -38,6 +40,28 @@ def _attributes(item: Any) -> dict[str, Any]:
     return found
 
 
+@dataclass(frozen=True)
+class _Field:
+    """A column of a table of records."""
+
+    dataset: Any
+    name: str
+    shape: tuple[int, ...]
+    dtype: Any
+
+    def __getitem__(self, key: Any) -> Any:
+        return self.dataset.fields(self.name)[key]
+
+
+def _variables(file: Any) -> Iterator[tuple[str, Variable]]:
+    for name, dataset in datasets(file).items():
+        for key in dataset.dtype.names or ():
+            yield f"{name}/{key}", Variable(_Field(dataset, key, dataset.shape, dataset.dtype[key]))
+        variable = _variable(name, dataset)
+        if not variable.text("name").startswith(_BARE_DIMENSION):
+            yield name, variable
+
+
 def _variable(name: str, dataset: Any) -> Variable:
     dimensions = tuple(
         axis[0].name.lstrip("/") if len(axis) else axis.label for axis in dataset.dims
@@ -54,13 +78,10 @@ def _variable(name: str, dataset: Any) -> Variable:
 
 def read_hdf5(stream: BinaryIO, choices: Choices) -> Reading:
     with open_hdf5(stream) as file:
-        variables = {name: _variable(name, each) for name, each in datasets(file).items()}
+        variables = dict(_variables(file))
         if "germgrain" in file.attrs and "field" in variables:
             attributes = dict(variables["field"].attributes, germgrain=file.attrs["germgrain"])
             # Else a count that equals NetCDF's default fill value would be lost.
             attributes["_fillvalue"] = file["field"].attrs.get("_FillValue", [])
             variables["field"].attributes = attributes
-        return read_variables(
-            {k: x for k, x in variables.items() if not x.text("name").startswith(_BARE_DIMENSION)},
-            choices,
-        )
+        return read_variables(variables, choices)

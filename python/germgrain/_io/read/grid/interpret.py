@@ -85,6 +85,7 @@ def _loaded(raster: Raster, key: tuple[int | slice, ...]) -> Array:
     source = raster.data
     shape = [n for n, part in zip(source.shape, key, strict=True) if isinstance(part, slice)]
     require_array(shape, source.dtype)
+    require_array(getattr(source, "chunks", None) or (), source.dtype, "a chunk")
     values = np.asarray(source[key])
     if not (values.dtype.isnative and values.flags.writeable):
         values = values.astype(values.dtype.newbyteorder("="))
@@ -150,6 +151,17 @@ def as_map(reading: Reading, choices: Choices) -> Reading:
     return Reading(data, sites=sites, notes=(*reading.notes, note))
 
 
+def _at_saved_sites(data: Any, sites: Sites, notes: tuple[str, ...]) -> Reading:
+    own = tuple(_squeezed(sites.shape))
+    if data.shape[-len(own) :] != own:
+        raise ValueError("its values lie on no flat grid, so --at can fix only a replicate")
+    if own != sites.shape:
+        data = data.reshape(*data.shape[: -len(own)], *sites.shape)
+    if isinstance(sites, PointArray):
+        return Reading(data, sites=sites.points(), notes=notes, space=sites._home)
+    return Reading(data, sites=sites, notes=(*notes, f"its sites are {sites}"))
+
+
 def interpret(raster: Raster, choices: Choices) -> Reading:
     """Selects, reads, masks, unpacks and places the values."""
     shape, dtype = raster.data.shape, raster.data.dtype
@@ -173,9 +185,7 @@ def interpret(raster: Raster, choices: Choices) -> Reading:
         raster.notes.append(f"the series run along {axes[-1].name}, which is put last")
     elif len(axes) > 1 and any(axis.role in ("time", "index") for axis in axes):
         raster.notes.append(f"its axes are {', '.join(axis.name for axis in axes)}")
-    if sites is None or choices.spacing is not None:
+    is_ignored = choices.spacing is not None or (choices.wants_series and len(axes) > 1)
+    if sites is None or (is_ignored and sites._home.dim > 1):
         return as_map(placed(data, axes, choices, raster.notes), choices)
-    notes = tuple(raster.notes)
-    if isinstance(sites, PointArray):
-        return Reading(data, sites=sites.points(), notes=notes, space=sites._home)
-    return Reading(data, sites=sites, notes=(*notes, f"its sites are {sites}"))
+    return _at_saved_sites(data, sites, tuple(raster.notes))

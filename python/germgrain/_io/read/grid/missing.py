@@ -7,6 +7,7 @@ import numpy as np
 
 from germgrain._io.read.grid.raster import Raster
 from germgrain._support.checks import Array
+from germgrain._support.threads import in_threads, slices, thread_count
 
 UNSEEN = -1.6375e30
 _NEVER_DATA = {
@@ -22,21 +23,26 @@ _USUAL_CODES = (
     *(sign * x for x in (99.99, 999.9, 999.99, 9999.9, 9999.99) for sign in (1, -1)),
     *(-99, -99.9, -32768, -32767, 32767, 65535, -(2**31), 1 - 2**31, 2**31 - 1, 2**32 - 1),
 )
-_BLOCK_BYTES = 2**18
+_BLOCK_BYTES = 2**20
+
+
+def _extremes_of_part(flat: Array) -> tuple[float, float, bool]:
+    low, high, has_nan = math.inf, -math.inf, False
+    for part in slices(flat.size, _BLOCK_BYTES // flat.itemsize):
+        least = (np.fmin if has_nan else np.minimum).reduce(flat[part])
+        if least != least:
+            least, has_nan = np.fmin.reduce(flat[part]), True
+        most = (np.fmax if has_nan else np.maximum).reduce(flat[part])
+        low, high = min(low, float(least)), max(high, float(most))
+    return low, high, has_nan
 
 
 def _extremes(values: Array) -> tuple[float, float, bool]:
     """The least and greatest numbers, and whether any is NaN, in one pass over the memory."""
-    flat, count = values.ravel("K"), _BLOCK_BYTES // values.itemsize
-    low, high, has_nan = math.inf, -math.inf, False
-    for first in range(0, flat.size, count):
-        block = flat[first : first + count]
-        least = np.fmin.reduce(block) if has_nan else np.minimum.reduce(block)
-        if least != least:
-            least, has_nan = np.fmin.reduce(block), True
-        most = (np.fmax if has_nan else np.maximum).reduce(block)
-        low, high = min(low, float(least)), max(high, float(most))
-    return low, high, has_nan
+    team = min(thread_count(None), values.nbytes // (8 * _BLOCK_BYTES) + 1)
+    parts = np.array_split(values.ravel("K"), team)
+    lows, highs, nans = zip(*in_threads(_extremes_of_part, parts, team), strict=True)
+    return min(lows), max(highs), any(nans)
 
 
 def _stored(code: float, dtype: np.dtype[np.generic]) -> np.generic | None:

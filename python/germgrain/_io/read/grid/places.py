@@ -116,27 +116,27 @@ def _without_jumps(data: Array, axes: list[Axis], gaps: str | None, notes: list[
 
 
 def _on_the_sphere(data: Array, lat: Array, lon: Array, notes: list[str]) -> Reading:
-    require_array((*data.shape, 3), float, "the list of its places on the sphere")
+    require_array((len(lat), len(lon), 3), float, "the list of its places on the sphere")
     if (is_pole := np.abs(lat) > 90 - 1e-6).any():
         repeated = is_pole[:, None] & (np.arange(len(lon)) > 0)
-        data = np.ma.MaskedArray(data, np.ma.getmask(data) | repeated)
+        data = np.ma.MaskedArray(data, np.ma.getmaskarray(data) | repeated)
         notes.append("kept one value at a pole")
     notes.append("its latitudes and longitudes are sites on the sphere; --spacing 1 ignores them")
     up, east = np.radians(lat)[:, None], np.radians(lon)
-    points = np.empty((*data.shape, 3))
+    points = np.empty((len(lat), len(lon), 3))
     points[..., 0], points[..., 1] = np.cos(up) * np.cos(east), np.cos(up) * np.sin(east)
     points[..., 2] = np.sin(up)
     return Reading(data, sites=points, notes=tuple(notes), space=Sphere(2))
 
 
 def _whole_globe(data: Array, lat: Array, lon: Array, notes: list[str]) -> Reading:
-    sites, step = LatLonGrid(*data.shape), 360 / len(lon)
+    sites, step = LatLonGrid(len(lat), len(lon)), 360 / len(lon)
     if lon[0] > lon[-1]:
-        data, lon = data[:, ::-1], lon[::-1]
+        data, lon = data[..., ::-1], lon[::-1]
     cells = (lon[0] - sites.longitudes[0]) / step
     shift = math.floor(cells + 1e-3)
-    data = data if lat[0] > lat[-1] else data[::-1]
-    data = np.roll(data, shift, axis=1) if shift % len(lon) else data
+    data = data if lat[0] > lat[-1] else data[..., ::-1, :]
+    data = np.roll(data, shift, axis=-1) if shift % len(lon) else data
     turn = f", turned west by {(cells - shift) * step:.3g} degrees" if cells - shift > 1e-3 else ""
     notes.append(f"it is a map of the whole sphere, put north first and from longitude -180{turn}")
     return Reading(data, sites=sites, notes=tuple(notes))
@@ -146,26 +146,30 @@ def _geographic(data: Array, axes: list[Axis], notes: list[str]) -> Reading:
     """For axes that end in latitude and longitude."""
     lat, lon = (np.asarray(axis.places, float) for axis in axes[-2:])
     north, east = map(_even_step, axes[-2:])
-    if data.ndim == 2 and east and abs(abs(lon[-1] - lon[0]) - 360) < east / 10:
-        data, lon = data[:, :-1], lon[:-1]
+    if east and abs(abs(lon[-1] - lon[0]) - 360) < east / 10:
+        data, lon = data[..., :-1], lon[:-1]
         notes.append("left out the last longitude, which repeats the first")
-    if data.ndim == 2 and north and east and abs(east * len(lon) - 360) < east / 10:
+    if north and east and abs(east * len(lon) - 360) < east / 10:
         ends = np.sort(lat[[0, -1]]) - np.array([-1, 1]) * (90 - 90 / len(lat))
         if np.abs(ends).max() < north / 20:
             return _whole_globe(data, lat, lon, notes)
     widths, middle = np.cos(np.radians(lat)), (lat[0] + lat[-1]) / 2
-    if data.ndim == 2 and not (north and east and widths.max() <= 2 * widths.min()):
+    if not (north and east and widths.max() <= 2 * widths.min()):
         return _on_the_sphere(data, lat, lon, notes)
-    if north and east:
-        degree, width = math.radians(EARTH_RADIUS), math.cos(math.radians(middle))
-        notes.append(
-            f"its degrees are taken as metres at latitude {middle:.4g}; the east-west step is"
-            f" within {100 * np.abs(widths / width - 1).max():.2g}% of that everywhere"
-        )
-        axes[-2:] = [
-            Axis(axis.name, step=step * degree, unit="m")
-            for axis, step in zip(axes[-2:], (north, east * width), strict=True)
-        ]
+    degree, width = math.radians(EARTH_RADIUS), math.cos(math.radians(middle))
+    notes.append(
+        f"its degrees are taken as metres at latitude {middle:.4g}; the east-west step is"
+        f" within {100 * np.abs(widths / width - 1).max():.2g}% of that everywhere"
+    )
+    axes[-2] = Axis(axes[-2].name, step=north * degree, unit="m")
+    axes[-1] = Axis(axes[-1].name, step=east * width * degree, unit="m")
+    return _flat(data, axes, axes, notes)
+
+
+def _flat(data: Array, axes: list[Axis], own: list[Axis], notes: list[str]) -> Reading:
+    """`own` are the last axes, without those of a batch."""
+    if any(axis.places is not None and not _even_step(axis) for axis in own):
+        return _at_points(data, own, notes)
     return _on_a_grid(data, axes, notes)
 
 
@@ -185,13 +189,9 @@ def placed(data: Array, axes: list[Axis], choices: Choices, notes: list[str]) ->
     if [axis.role for axis in axes[-2:]] == ["lon", "lat"]:
         data, axes = data.swapaxes(-1, -2), [*axes[:-2], axes[-1], axes[-2]]
         notes.append("put latitude before longitude")
-    data = _without_jumps(data, axes, choices.gaps, notes) if axes else data
+    data = _without_jumps(data, axes, choices.gaps, notes)
     if choices.spacing is not None or choices.map is not None:
         return Reading(data, notes=tuple(notes))
     if [axis.role for axis in axes[-2:]] == ["lat", "lon"] and not choices.wants_series:
         return _geographic(data, axes, notes)
-    # The leading axes of series are only a batch.
-    own = axes[-1:] if choices.wants_series else axes
-    if any(axis.places is not None and not _even_step(axis) for axis in own):
-        return _at_points(data, own, notes)
-    return _on_a_grid(data, axes, notes)
+    return _flat(data, axes, axes[-1:] if choices.wants_series else axes, notes)

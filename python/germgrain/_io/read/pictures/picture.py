@@ -10,6 +10,8 @@ from germgrain._support.checks import Array
 
 COLOURS = ("red", "green", "blue")
 LOSSY = f"{WARNING}its compression is lossy, which changes roughness; use the original if you can"
+ORIENTATION = 274
+"""The number of that tag in TIFF and Exif."""
 _SCREEN_DPI = (72, 90, 96, 100, 120, 144, 150)
 
 

@@ -8,6 +8,7 @@ from germgrain._io.read.grid.raster import Axis, Raster
 from germgrain._io.read.pictures.picture import (
     COLOURS,
     LOSSY,
+    ORIENTATION,
     Picture,
     from_palette,
     is_screen_default,
@@ -19,7 +20,6 @@ from germgrain._support import extras
 from germgrain._support.checks import Array
 
 FORMATS = ("png", "jpeg", "bmp", "pnm")
-_ORIENTATION = 274
 
 
 def _open(stream: BinaryIO, found: str) -> tuple[Any, dict[str, str]]:
@@ -105,5 +105,5 @@ def read_picture(stream: BinaryIO, found: str) -> Picture:
         about.scale, about.offset = (float(texts[f"germgrain:{x}"]) for x in ("step", "offset"))
     picture = _decoded(image, stream, about)
     if "exif" in image.info:
-        turn_upright(picture, image.getexif().get(_ORIENTATION, 1))
+        turn_upright(picture, image.getexif().get(ORIENTATION, 1))
     return picture

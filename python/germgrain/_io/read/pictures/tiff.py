@@ -1,5 +1,6 @@
 """Reads TIFF: plain, GeoTIFF, ImageJ and OME."""
 
+import io
 import logging
 import re
 import threading
@@ -12,13 +13,21 @@ import numpy as np
 from germgrain._io.read.grid.interpret import entry
 from germgrain._io.read.grid.raster import WARNING, Axis, Raster
 from germgrain._io.read.pictures import tiff_tags
-from germgrain._io.read.pictures.picture import COLOURS, LOSSY, Picture, from_palette, turn_upright
+from germgrain._io.read.pictures.picture import (
+    COLOURS,
+    LOSSY,
+    ORIENTATION,
+    Picture,
+    from_palette,
+    turn_upright,
+)
 from germgrain._io.read.pictures.tiff_masks import is_mask, masked_cells
-from germgrain._io.read.source import path_of, require_array, size_of
+from germgrain._io.read.source import require_array, size_of
 from germgrain._support import extras
 from germgrain._support.checks import Array
 
 _WHITE_IS_ZERO, _RGB, _PALETTE, _YCBCR = 0, 2, 3, 6
+_NO_DATA = 42113
 _ALPHAS = (1, 2)
 _JPEGS = (6, 7, 33007, 34892)
 _MAYBE_LOSSY = (33003, 33004, 33005, 34712, 34887, 34927, 34934, 50001, 50002, 52546)
@@ -61,9 +70,11 @@ def _stopping_at_damage(notes: list[str]) -> Iterator[None]:
         raise ValueError(f"it is damaged or incomplete: {problems[0]}")
 
 
-def _chosen_series(file: Any, image: str | None, notes: list[str]) -> tuple[list[Any], int]:
+def _chosen_series(
+    file: Any, series: Any, image: str | None, notes: list[str]
+) -> tuple[list[Any], int]:
     """The series to stack, without masks and overviews, and the number of the first."""
-    images = [each for each in file.series if not is_mask(each.keyframe)]
+    images = [each for each in series if not is_mask(each.keyframe)]
     full = [each for each in images if not each.keyframe.is_reduced] or images
     if not full:
         raise ValueError("it has no picture")
@@ -97,8 +108,10 @@ def _require_whole(series: Any, size: int) -> None:
 def _split(file: Any, page: Any, pixels: Array, letters: str, about: Raster) -> Picture:
     """Takes the samples of a pixel, and the channels of a hyperstack, off the array."""
     leading = [k for letter in "CS" for k, found in enumerate(letters) if found == letter]
-    pixels = np.moveaxis(pixels, leading, range(len(leading)))
-    planes = [pixels[at] for at in np.ndindex(pixels.shape[: len(leading)])]
+    planes = [pixels]
+    if leading:
+        pixels = np.moveaxis(pixels, leading, range(len(leading)))
+        planes = [pixels[at] for at in np.ndindex(pixels.shape[: len(leading)])]
     alpha = {}
     if "S" in letters and "C" not in letters:
         first = len(planes) - len(page.extrasamples)
@@ -140,12 +153,13 @@ def _axes(letters: str, known: dict[str, Axis], notes: list[str]) -> list[Axis]:
     return axes + [known.get(letter, Axis(letter.lower())) for letter in letters if letter in "YX"]
 
 
-def _decoded(file: Any, size: int, image: str | None, about: Raster) -> Picture:
-    series, number = _chosen_series(file, image, about.notes)
+def _decoded(file: Any, series: Any, size: int, image: str | None, about: Raster) -> Picture:
+    series, number = _chosen_series(file, series, image, about.notes)
     page, letters = series[0].keyframe, series[0].axes
     require_array((len(series), *series[0].shape), series[0].dtype, "a picture")
+    require_array(page.chunks, series[0].dtype, "a tile")
     _require_whole(series[-1], size)
-    if (code := page.tags.valueof("GDAL_NODATA")) is not None and str(code).strip():
+    if (code := page.tags.valueof(_NO_DATA)) is not None and str(code).strip():
         about.codes.append(float(str(code).replace(",", ".")))
         if page.dtype.kind == "f":
             # It fills the tiles that a sparse file omits, and would be 0 for -3.4e38.
@@ -170,15 +184,20 @@ def _decoded(file: Any, size: int, image: str | None, about: Raster) -> Picture:
     picture.depth = known.get("Z", picture.depth)
     about.hidden = masked_cells(file, page, next(iter(picture.channels.values())))
     if about.axes[-1].role != "lon" and len(about.axes) > 1:
-        turn_upright(picture, int(page.tags.valueof("Orientation", 1)))
+        turn_upright(picture, int(page.tags.valueof(ORIENTATION, 1)))
     return picture
 
 
 def read_tiff(stream: BinaryIO, image: str | None = None, is_slice: bool = False) -> Picture:
     tifffile, size = extras.require("tifffile", "io"), size_of(stream)
-    options: dict[str, Any] = {} if path_of(stream) else {"name": "input"}
-    if is_slice:  # Else each slice of an OME set would bring in all the others.
-        options["is_ome"] = False
+    options: dict[str, Any] = {"name": "input"} if isinstance(stream, io.BytesIO) else {}
+    if is_slice:  # Its description may be that of the whole set.
+        options |= {"is_ome": False, "is_shaped": False}
     about = Raster(None)
     with _stopping_at_damage(about.notes), tifffile.TiffFile(stream, **options) as file:
-        return _decoded(file, size, image, about)
+        # Looking for series would take as long as reading a small slice.
+        is_lone = is_slice and not (file.pages.is_multipage or file.is_imagej)
+        series = (
+            [tifffile.TiffPageSeries([file.pages.first], parent=file)] if is_lone else file.series
+        )
+        return _decoded(file, series, size, image, about)

@@ -1,7 +1,7 @@
 """The masks that GDAL keeps in a TIFF, in its compressed tiles, or beside it."""
 
 import functools
-from pathlib import Path
+import os
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,8 @@ def is_mask(page: Any) -> bool:
 
 
 def _in_pages(file: Any, shape: tuple[int, ...]) -> Array | None:
+    if not file.pages.is_multipage:
+        return None
     if len(shape) > 2:
         masks = [x for x in file.series if is_mask(x.keyframe) and x.shape == shape]
     else:
@@ -26,12 +28,11 @@ def _in_pages(file: Any, shape: tuple[int, ...]) -> Array | None:
 
 
 def _beside(file: Any, shape: tuple[int, ...]) -> Array | None:
-    path = Path(f"{file.filehandle.path}.msk")
-    if not (file.filehandle.is_file and path.is_file()):
+    if not (os.path.isfile(path := f"{file.filehandle.path}.msk") and file.filehandle.is_file):
         return None
     with type(file)(path) as other:
         if (found := other.pages.first.shape) != shape:
-            raise ValueError(f"its mask {path.name!r} must have the shape {shape}, got {found}")
+            raise ValueError(f"its mask {path!r} must have the shape {shape}, got {found}")
         return other.pages.first.asarray() == 0
 
 

@@ -13,6 +13,7 @@ from germgrain._io.read.grid.raster import WARNING, Axis
 from germgrain._io.read.pictures.picture import is_screen_default
 
 _PIXEL_SCALE, _TIE_POINTS, _TRANSFORM, _GEO_KEYS, _GDAL_ITEMS = 33550, 33922, 34264, 34735, 42112
+_RESOLUTIONS, _RESOLUTION_UNIT = (282, 283), 296
 _MODEL_TYPE, _RASTER_TYPE, _LINEAR_UNIT = 1024, 1025, 3076
 _GEOGRAPHIC, _PIXEL_IS_POINT = 2, 2
 _GEO_UNITS = {9001: "m", 9002: "ft", 9003: "US survey ft"}
@@ -29,16 +30,16 @@ def _attributes(element: str, xml: str) -> list[dict[str, str]]:
 
 def _geo_axes(page: Any, notes: list[str]) -> dict[str, Axis] | None:
     scale, ties, matrix = (page.tags.valueof(x) for x in (_PIXEL_SCALE, _TIE_POINTS, _TRANSFORM))
+    if scale is None and matrix is None:
+        return None
     directory = np.ravel(page.tags.valueof(_GEO_KEYS, ()))
     keys = dict(zip(directory[4::4].tolist(), directory[7::4].tolist(), strict=False))
     if matrix is not None:
         across, down, corner = np.reshape(matrix, (4, 4))[:2, [0, 1, 3]].T
-    elif scale is not None:
+    else:
         across, down = np.array([scale[0], 0]), np.array([0, -scale[1]])
         i, j, _, x, y = np.ravel(ties)[:5] if ties is not None else np.zeros(5)
         corner = np.array([x, y]) - i * across - j * down
-    else:
-        return None
     unit = _GEO_UNITS.get(keys.get(_LINEAR_UNIT, 0), "")
     if keys.get(_MODEL_TYPE) == _GEOGRAPHIC:
         half = 0 if keys.get(_RASTER_TYPE) == _PIXEL_IS_POINT else 0.5
@@ -70,7 +71,7 @@ def _ome_axes(xml: str, image: int) -> dict[str, Axis] | None:
 def _resolution(page: Any) -> tuple[float, float] | None:
     """Pixels in a unit, across and down."""
     with suppress(TypeError, ValueError, ZeroDivisionError):
-        (a, b), (c, d) = (page.tags.valueof(f"{axis}Resolution") for axis in "XY")
+        (a, b), (c, d) = (page.tags.valueof(code) for code in _RESOLUTIONS)
         if min(a / b, c / d) > 0:
             return a / b, c / d
     return None
@@ -95,7 +96,7 @@ def _imagej_axes(entries: dict[str, Any], page: Any, notes: list[str]) -> dict[s
 
 def _plain_axes(page: Any) -> dict[str, Axis] | None:
     across, down = _resolution(page) or (1, 1)
-    unit = _RESOLUTION_UNITS.get(int(page.tags.valueof("ResolutionUnit", 2)), "")
+    unit = _RESOLUTION_UNITS.get(int(page.tags.valueof(_RESOLUTION_UNIT, 2)), "")
     per_inch = 2.54 if unit == "cm" else 1
     if (across, down) == (1, 1) or is_screen_default(across * per_inch, down * per_inch):
         return None
