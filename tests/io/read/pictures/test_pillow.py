@@ -54,7 +54,7 @@ def test_few_bits():
     assert_reads(
         png(4, [[0b00011011]] * 2, 2, 0, tRNS=b"\0\1"),
         np.array([[0, 85, 170, 255]] * 2),
-        [0, 1, 0, 0] == np.ones(4),
+        np.arange(4) == 1,
     )
     bits = assert_reads(png(30, np.packbits(PHASE, axis=1), 1, 0), PHASE).data
     assert bits.view(np.uint8).max() == 1

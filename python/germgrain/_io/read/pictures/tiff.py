@@ -40,7 +40,7 @@ _STALE = re.compile("(shaped|ImageJ) series")
 
 @contextmanager
 def _stopping_at_damage(notes: list[str]) -> Iterator[None]:
-    """tifffile only logs that pages are lost, and then returns the rest."""
+    """The library only logs that pages are lost, and then returns the rest."""
     thread, problems = threading.get_ident(), []
 
     def collect(record: logging.LogRecord) -> bool:
