@@ -1,5 +1,6 @@
 """The entry point, and the choice of method."""
 
+import functools
 import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -12,11 +13,12 @@ from germgrain._support.threads import thread_count
 from germgrain.hurst._batch import attempt, labelled, stack
 from germgrain.hurst._chunked import as_data
 from germgrain.hurst._data import KINDS, Data, checked_lags
+from germgrain.hurst._effects.irregular import with_effects
 from germgrain.hurst._effects.options import checked_effects, checked_scales
 from germgrain.hurst._effects.search import estimated
 from germgrain.hurst._labels import arranged
 from germgrain.hurst._result import Estimate, HurstWarning, remarked
-from germgrain.hurst._scattered import scattered
+from germgrain.hurst._scattered import USUAL_SCALES, Stencils, scattered
 from germgrain.hurst._variations import Settings
 from germgrain.sites import Grid, Sites
 from germgrain.sites._sites import as_sites
@@ -111,7 +113,7 @@ def estimate(
 
     def of_one(each: Any) -> Estimate:
         if is_scattered:
-            return _at_sites(each, kind, method, settings, sites, space, team)
+            return _at_sites(each, kind, method, settings, sites, space, team, effects)
         if kind != "field" and (method == "auto" or (batch and "order" not in METHODS[method])):
             each = _trimmed(each)
         sample = as_data(each, kind, team)
@@ -148,7 +150,14 @@ def _with_unseen(result: Estimate, data: Data) -> Estimate:
 
 
 def _at_sites(
-    values: Any, kind: str, method: str, settings: Settings, sites: Any, space: Any, threads: int
+    values: Any,
+    kind: str,
+    method: str,
+    settings: Settings,
+    sites: Any,
+    space: Any,
+    threads: int,
+    allow: tuple[str, ...] | None,
 ) -> Estimate:
     if sites is None:
         raise ValueError(f"sites must be given with space={checks.shown(space)}, got None")
@@ -177,6 +186,11 @@ def _at_sites(
     where = as_sites(space, sites)
     _require_shape(values.shape, where)
     data = Data(np.ma.filled(where._finish(values), np.nan).ravel(), "field", threads)
-    result = scattered(data, space, where.points().reshape(values.size, -1), settings.order or 2)
+    points = where.points().reshape(values.size, -1)
+    build = functools.partial(Stencils, data, space, points, settings.order or 2, settings.scales)
+    if allow or (method == "auto" and allow is None):
+        result = with_effects(build, is_search=not allow)
+    else:
+        result = scattered(build(USUAL_SCALES))
     result = _with_unseen(result, data)
     return remarked(result, ["auto: the sites are irregular"] if method == "auto" else [])

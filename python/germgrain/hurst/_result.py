@@ -188,6 +188,13 @@ def with_ends(estimate: Estimate, ends: tuple[float, float]) -> Estimate:
     return replace(estimate, _reaches=tuple(max(x, 1.1 * estimate.stderr) for x in reaches))
 
 
+def widened(estimate: Estimate, low: float, high: float) -> Estimate:
+    """So that the 95% interval covers this range too, and so do 1.96 standard errors."""
+    ends = min(estimate.interval()[0], low), max(estimate.interval()[1], high)
+    stderr = max(estimate.hurst - ends[0], ends[1] - estimate.hurst) / SIGMAS_95
+    return with_ends(replace(estimate, stderr=stderr), ends)
+
+
 def at_bound(hurst: float, low: float, high: float) -> tuple[str, ...]:
     if low + 1e-4 < hurst < high - 1e-4:
         return ()

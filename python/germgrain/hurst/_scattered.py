@@ -6,6 +6,7 @@ and H maximises the Gaussian likelihood of the stencils taken as independent; bl
 the standard error.
 """
 
+import functools
 import itertools
 import math
 
@@ -14,12 +15,13 @@ import scipy
 
 from germgrain._support.checks import Array
 from germgrain.hurst import _theory
-from germgrain.hurst._data import Data
+from germgrain.hurst._data import Data, Scales
 from germgrain.hurst._result import NOT_ONE_LAW, Curve, Estimate, at_bound
 from germgrain.hurst._variations import ALARM, scatter_variance, student_factor
 from germgrain.spaces import Space, Torus
 from germgrain.spaces._space import norm
 
+USUAL_SCALES = 3
 MOST_STENCILS = 60_000
 """At each scale. Beyond that a random subset is taken, and the standard error allows for it."""
 
@@ -54,8 +56,34 @@ def _blocks(points: Array, depth: int) -> Array:
     return labels
 
 
-class _Stencils:
-    def __init__(self, data: Data, space: Space, points: Array, order: int, size: int) -> None:
+def _within(scales: tuple[float, float], counts: list[int], spacing: float, dim: int) -> list[int]:
+    """The thinnings whose usual distance between neighbours is in that range."""
+    spacings = [spacing * (counts[0] / count) ** (1 / dim) for count in counts]
+    kept = [n for n, x in zip(counts, spacings, strict=True) if scales[0] <= x <= scales[1]]
+    if len(kept) < 2:
+        raise ValueError(
+            f"scales must span two of the distances {', '.join(f'{x:.3g}' for x in spacings)} at"
+            f" which these sites are compared, got {scales[0]:g} to {scales[1]:g}"
+        )
+    return kept
+
+
+class Stencils:
+    """Those of all scales, with distances in the `unit` of the usual one between neighbours."""
+
+    def __init__(
+        self, data: Data, space: Space, points: Array, order: int, scales: Scales, most: int
+    ) -> None:
+        self.data, self.space, self.order = data, space, order
+        self._size = size = math.comb(space.dim + order - 1, space.dim) + space.dim
+        if size > 40:
+            raise ValueError(
+                f"order {order} in {space} needs stencils of {size} sites; the limit is 40"
+            )
+        if data.count < 20 * size:
+            raise ValueError(
+                f"data are too short: order {order} needs {20 * size} sites, got {data.count}"
+            )
         present = np.flatnonzero(~np.isnan(data.values))
         # The thinning is random but fixed, so the same data give the same estimate.
         present = np.random.default_rng(0).permutation(present)
@@ -63,8 +91,13 @@ class _Stencils:
         points, values = points[present], data.values[present] / data.unit
         wrapped = points if lengths is None else np.mod(np.mod(points, lengths), lengths)
         thinning, found = min(2**space.dim, 4), []
-        counts = [len(points) // (thinning**k if space.dim > 1 else 3**k) for k in range(3)]
-        for count in counts if counts[-1] >= 4 * size else counts[:2]:
+        counts = [len(points) // (thinning**k if space.dim > 1 else 3**k) for k in range(30)]
+        counts = counts[:2] + [count for count in counts[2:] if count >= 4 * size]
+        if scales is not None:
+            tree = scipy.spatial.KDTree(wrapped, balanced_tree=False, boxsize=lengths)
+            spacing = float(np.median(tree.query(wrapped[:1000], 2)[0][:, 1]))
+            counts = _within(scales, counts, spacing, space.dim)
+        for count in counts[:most]:
             tree = scipy.spatial.KDTree(wrapped[:count], balanced_tree=False, boxsize=lengths)
             found.append(
                 tree.query(wrapped[: min(count, MOST_STENCILS)], size, workers=data.threads)[1]
@@ -91,22 +124,29 @@ class _Stencils:
             self.nearest[kept],
         )
         offsets, weights, steps = offsets[kept], weights[kept], steps[kept]
-        self.squares, self.first_steps = np.einsum("ij,ij->i", weights, steps) ** 2, steps[:, 1]
+        self.points, self.values, self.members, self.weights = (
+            points,
+            values,
+            members[kept],
+            weights,
+        )
+        self.sums, self.first_steps = np.einsum("ij,ij->i", weights, steps), steps[:, 1]
+        self.squares = self.sums**2
         if self.squares.mean() <= (1e3 * data.rounding) ** 2:
             raise ValueError(f"data must be rough, got a polynomial of degree below {order}")
         a, b = np.triu_indices(size, 1)
-        self._products, self._logs = (
+        self._products, self.logs = (
             weights[:, a] * weights[:, b],
             np.log(norm(offsets[:, a] - offsets[:, b])),
         )
         self.width = norm(offsets).mean(axis=1)
 
-    def variances(self, hurst: float) -> Array:
+    def variances(self, hurst: float, bend: Array | None = None) -> Array:
+        """`bend` is the logarithm of the structure function over the power law, for each pair."""
         # At an integer the weights cancel the power itself.
         hurst = hurst if abs(hurst - round(hurst)) > 1e-4 else round(hurst) + 1e-4
-        return (
-            np.abs(np.einsum("ij,ij->i", self._products, np.exp(2 * hurst * self._logs))) + 1e-300
-        )
+        powers = np.exp(2 * hurst * self.logs if bend is None else 2 * hurst * self.logs + bend)
+        return np.abs(np.einsum("ij,ij->i", self._products, powers)) + 1e-300
 
     def cost(self, hurst: float) -> float:
         variances = self.variances(hurst)
@@ -121,60 +161,66 @@ class _Stencils:
         terms = (squares / squares.mean() * usual.mean()) ** 2 - 3 * usual**2
         return max(terms.mean() - 2 * terms.std() / math.sqrt(len(terms)), 0) / usual.mean()
 
+    @functools.cached_property
+    def _labels(self) -> Array:
+        depth = int(math.log2(self.data.count / (40 * self._size)))
+        return _blocks(self.centres, min(max(depth, 3), 7))
 
-def scattered(data: Data, space: Space, points: Array, order: int) -> Estimate:
-    size = math.comb(space.dim + order - 1, space.dim) + space.dim
-    if size > 40:
-        raise ValueError(
-            f"order {order} in {space} needs stencils of {size} sites; the limit is 40"
-        )
-    if data.count < 20 * size:
-        raise ValueError(
-            f"data are too short: order {order} needs {20 * size} sites, got {data.count}"
-        )
-    stencils, bounds = _Stencils(data, space, points, order, size), (0.001, order - 0.001)
+    def errors(self, weights: Array, relative: Array, hurst: float) -> Array:
+        """The variances of sums of the `relative` squares with these columns of weights."""
+        labels, space = self._labels, self.space
+        shares = np.bincount(labels) / len(labels)
+        parts = np.transpose([np.bincount(labels, column * (relative - 1)) for column in weights.T])
+        variance = scatter_variance(
+            parts - np.outer(shares, parts.sum(axis=0)), shares
+        ) * student_factor(shares)
+        if hurst < 0.6:
+            near = min(hurst, 0.499)
+            middles = (
+                np.transpose([np.bincount(labels, x) for x in self.centres.T])
+                / np.bincount(labels)[:, None]
+            )
+            distances = space._distance(middles[:, None], middles) / self.unit
+            response = self.variances(0.5) / self.variances(near) @ weights
+            variance += (
+                self.sparsity(near)
+                * response**2
+                * _theory.between_blocks(near, space.dim, distances, shares)
+            )
+        return variance
+
+    @property
+    def alarm(self) -> float:
+        """A residual of this many standard errors is a misfit."""
+        return ALARM + 40 / (self._labels.max() + 1)
+
+    @functools.cached_property
+    def means(self) -> Array:
+        """The columns of weights that average over each scale."""
+        return (self.level[:, None] == np.unique(self.level)) / np.bincount(self.level)
+
+
+def scattered(stencils: Stencils) -> Estimate:
+    """Under a pure power law."""
+    bounds = (0.001, stencils.order - 0.001)
     hurst = float(
         scipy.optimize.minimize_scalar(stencils.cost, bounds=bounds, options={"xatol": 1e-5}).x
     )
-    variances, level = stencils.variances(hurst), stencils.level
+    variances, level, means = stencils.variances(hurst), stencils.level, stencils.means
     relative = stencils.squares / variances / (stencils.squares / variances).mean()
     score = np.log(stencils.variances(hurst + 5e-4) / stencils.variances(hurst - 5e-4)) / 1e-3
     score -= score.mean()
     slope = score / np.einsum("i,i", score, score)
     # The mean residual of each scale, less what refitting would take up.
-    means = (level[:, None] == np.unique(level)) / np.bincount(level)
     weights = np.c_[slope, means - 1 / len(level) - np.outer(slope, score @ means)]
-
-    labels = _blocks(stencils.centres, min(max(int(math.log2(data.count / (40 * size))), 3), 7))
-    shares = np.bincount(labels) / len(labels)
-    parts = np.transpose([np.bincount(labels, column * (relative - 1)) for column in weights.T])
-    variance = scatter_variance(
-        parts - np.outer(shares, parts.sum(axis=0)), shares
-    ) * student_factor(shares)
-    if hurst < 0.6:
-        near = min(hurst, 0.499)
-        middles = (
-            np.transpose([np.bincount(labels, x) for x in stencils.centres.T])
-            / np.bincount(labels)[:, None]
-        )
-        distances = space._distance(middles[:, None], middles) / stencils.unit
-        response = stencils.variances(0.5) / stencils.variances(near) @ weights
-        variance += (
-            stencils.sparsity(near)
-            * response**2
-            * _theory.between_blocks(near, space.dim, distances, shares)
-        )
-
-    fits = np.all(
-        np.abs((relative - 1) @ means) <= (ALARM + 40 / len(shares)) * np.sqrt(variance[1:])
-    )
+    variance = stencils.errors(weights, relative, hurst)
+    fits = np.all(np.abs((relative - 1) @ means) <= stencils.alarm * np.sqrt(variance[1:]))
     warnings = at_bound(hurst, *bounds) + (() if fits else (NOT_ONE_LAW,))
     widths = stencils.width @ means * stencils.unit
     law = (widths / widths[0]) ** (2 * hurst)
     curve = Curve(
         ("width of the stencils", "mean square, rescaled"), widths, relative @ means * law, law
     )
-    notes = (f"{len(level)} stencils of order {order} at {len(widths)} scales",)
-    return Estimate(
-        hurst, math.sqrt(variance[0]), "variations", data.count, notes, warnings, _curves=(curve,)
-    )
+    notes = (f"{len(level)} stencils of order {stencils.order} at {len(widths)} scales",)
+    stderr, count = math.sqrt(variance[0]), stencils.data.count
+    return Estimate(hurst, stderr, "variations", count, notes, warnings, _curves=(curve,))

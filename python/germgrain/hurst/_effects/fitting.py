@@ -121,7 +121,7 @@ class MeanSquares(ABC):
             information = products[:-1, :-1] + np.diag(pull**2 + 1e-9 * products.diagonal()[:-1])
             information += 1e-9 * np.eye(len(free))
             score = products[:-1, -1] + pull**2 * (_USUAL_SHARE - at[SHARE])
-            step = _bounded_step(information, score, (low - at)[free], (high - at)[free])
+            step = bounded_step(information, score, (low - at)[free], (high - at)[free])
             if step @ score < 2e-3:
                 break
             for shrink in 1, 0.4, 0.1, 0.02, 0.002:
@@ -137,7 +137,7 @@ class MeanSquares(ABC):
         return Fit(variant, at, float(at[HURST]), stderr, deviance)
 
 
-def _bounded_step(information: Array, score: Array, low: Array, high: Array) -> Array:
+def bounded_step(information: Array, score: Array, low: Array, high: Array) -> Array:
     """Newton's step. The parameter that would first leave its range stays at the end of it."""
     step = np.linalg.solve(information, score)
     held = np.zeros(len(score), bool)

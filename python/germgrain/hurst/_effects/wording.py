@@ -96,6 +96,14 @@ def memory(coefficient: float, kind: str) -> str:
     return f"short memory: each {what} {verb} {abs(coefficient):.2f} of the one before"
 
 
+def caps(power_law: float) -> str:
+    """For a map that is read with the exact law of the sphere."""
+    return (
+        "sphere: fitted with the exact structure function of random caps; a pure power of the"
+        f" distance would give H = {power_law:.3f}"
+    )
+
+
 def without(hurst: float, count: int) -> str:
     """What the plain estimate gives."""
     return f"without allowing for {'this' if count == 1 else 'these'}, H would read {hurst:.3f}"
@@ -108,12 +116,12 @@ def hint(effects: Sequence[str], hurst: float, bare: float | None) -> str:
     return f"the interval also allows for {what}, which the data leave open (H = {hurst:.3f}){lean}"
 
 
-def unexplained(low: float, high: float, is_field: bool, was_searched: bool) -> str:
-    """What to try."""
-    reason = "and no known effect explains it" if was_searched else "even with these effects"
-    spread = f": the exponent runs from {low:.2f} to {high:.2f} with the scale"
-    spread += " or the direction" * is_field + ", and the interval covers that"
+def unexplained(low: float, high: float, is_lattice: bool = True) -> str:
+    """What to try. `low` and `high` are the extremes of the local exponent."""
+    spread = f": the local exponent runs from {low:.2f} to {high:.2f}, and the interval covers that"
+    look = "gg.hurst.scaling (germgrain scaling)" if is_lattice else "the plot"
     return (
-        f"the data do not follow one power law, {reason}{spread * (high - low > 0.005)}. Try"
-        " gg.hurst.scaling to see where it bends, then scales=(low, high) to fit one range"
+        "the data do not follow one power law, and the effects tried do not explain it"
+        f"{spread * bool(high - low > 0.005)}. See where it bends with {look}, then fit one range"
+        " with scales=(low, high)"
     )

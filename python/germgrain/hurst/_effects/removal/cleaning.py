@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from germgrain.hurst._data import Data
-from germgrain.hurst._effects import season, wording
-from germgrain.hurst._effects.lines import find_lines, levelled
+from germgrain.hurst._effects import wording
 from germgrain.hurst._effects.plain import Plain, plain_estimate
+from germgrain.hurst._effects.removal import season
+from germgrain.hurst._effects.removal.lines import find_lines, levelled
+from germgrain.hurst._effects.removal.spikes import find_spikes
 from germgrain.hurst._effects.rounding import level_step
 from germgrain.hurst._effects.spectrum import drift
-from germgrain.hurst._effects.spikes import find_spikes
 from germgrain.hurst._variations import Regression, Settings, filtered
 
 

@@ -1,0 +1,1 @@
+"""The effects that are taken out of the data before the fit."""
