@@ -12,7 +12,7 @@ from germgrain._io.read.result import Reading
 from germgrain._support import budget, checks
 from germgrain._support.checks import Array
 from germgrain._support.threads import slices
-from germgrain.cli._main import _say
+from germgrain.cli._messages import say
 from germgrain.cli._types import NUMBER
 
 MASK_OPTIONS = [
@@ -186,9 +186,7 @@ def _otsu(data: Any, low: float, high: float) -> float:
     between = np.cumsum(shares * centred)[:-1] ** 2 / (below * (1 - below))
     # One bell curve gives 2 / pi.
     if between.max() < 0.7 * (shares @ centred**2):
-        _say(
-            "warning", "the grey values form no two clear groups, so Otsu's threshold is arbitrary"
-        )
+        say("warning", "the grey values form no two clear groups, so Otsu's threshold is arbitrary")
     return first + step * int(between.argmax())
 
 

@@ -9,12 +9,13 @@ import numpy as np
 
 from germgrain._support import checks, extras
 from germgrain._support.checks import Array
+from germgrain._support.report import Report
+from germgrain.morphology._common import prediction, survival
 from germgrain.morphology._image import Image, require_cells
-from germgrain.morphology._result import Result, prediction, survival
 
 
 @dataclass(frozen=True, eq=False)
-class Chords(Result):
+class Chords(Report):
     """The distribution of chord lengths, from `chords`.
 
     Attributes
@@ -33,6 +34,12 @@ class Chords(Result):
         the others.
     axis : int
         The axis along which the chords run.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.morphology.chords([[0, 1, 1, 0], [0, 1, 0, 0]], 1).frequency.tolist()
+    [0.5, 0.5]
     """
 
     length: Array = field(repr=False)
@@ -68,6 +75,13 @@ class Chords(Result):
         Returns
         -------
         matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> model = gg.RandomBalls(gg.Euclidean(2), 4.0, 0.01)
+        >>> mask = model.sample(gg.Grid((64, 64)), seed=1, dtype=bool)
+        >>> ax = gg.morphology.chords(mask, 0).plot(model=model)
         """
         checks.one_of("phase", phase, ("grains", "pores"))
         two_point = None if model is None else prediction(model, "two_point", len(self._spacing))

@@ -11,9 +11,10 @@ import numpy as np
 
 from germgrain._support import budget, checks, extras
 from germgrain._support.checks import Array
+from germgrain._support.report import Report
 from germgrain._support.threads import in_threads
+from germgrain.morphology._common import prediction, survival
 from germgrain.morphology._image import Image, Track, require_cells
-from germgrain.morphology._result import Result, prediction, survival
 from germgrain.morphology._two_point import distinct
 
 TILE_CELLS = 2**21
@@ -24,7 +25,7 @@ Tally = tuple[Array, Array]
 
 
 @dataclass(frozen=True, eq=False)
-class Contact(Result):
+class Contact(Report):
     """The spherical contact distribution of a mask, from `contact`.
 
     Attributes
@@ -36,6 +37,12 @@ class Contact(Result):
         It stops short of 1 where the image is too small to show the greatest distances.
     median : float
         The least distance at which the probability reaches 1/2, or NaN.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.morphology.contact([[1, 0], [1, 0]], periodic=True).median
+    1.0
     """
 
     distance: Array
@@ -62,6 +69,13 @@ class Contact(Result):
         Returns
         -------
         matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> model = gg.RandomBalls(gg.Euclidean(2), 4.0, 0.01)
+        >>> mask = model.sample(gg.Grid((64, 64)), seed=1, dtype=bool)
+        >>> ax = gg.morphology.contact(mask).plot(model=model)
         """
         predict = None if model is None else prediction(model, "contact", self._dim)
         ax = extras.axes(ax)

@@ -8,16 +8,17 @@ import numpy as np
 
 from germgrain._support import extras
 from germgrain._support.checks import Array
+from germgrain._support.report import Report
+from germgrain.morphology._common import prediction
 from germgrain.morphology._image import Image, require_cells
 from germgrain.morphology._packed import INNER, PADDED, PERIODIC
-from germgrain.morphology._result import Result, prediction
 from germgrain.morphology._weights import checked_connectivity, densities, euler_eighths
 
 _UNKNOWN = 2
 
 
 @dataclass(frozen=True)
-class Functionals(Result):
+class Functionals(Report):
     """The Minkowski functionals of a mask, from `minkowski`.
 
     Attributes
@@ -35,6 +36,12 @@ class Functionals(Result):
         tunnels plus its cavities. Masked cells count as False here.
     connectivity : int
         1 if cells join through faces only; the dimension if through edges and corners too.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.morphology.minkowski([[1, 0], [0, 0]]).euler_number
+    1
     """
 
     fraction: float
@@ -69,6 +76,13 @@ class Functionals(Result):
         Returns
         -------
         matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> model = gg.RandomBalls(gg.Euclidean(2), 4.0, 0.01)
+        >>> mask = model.sample(gg.Grid((64, 64)), seed=1, dtype=bool)
+        >>> ax = gg.morphology.minkowski(mask).plot(model=model)
         """
         dim = 2 if self.curvature is None else 3
         powers = {"fraction": 0, "surface": 1, "curvature": 2, "euler": dim}

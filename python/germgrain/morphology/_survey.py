@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from germgrain._support import extras
+from germgrain._support.report import plain
 from germgrain.morphology._chords import Chords, chords
 from germgrain.morphology._contact import Contact, contact_in, tiles_of
 from germgrain.morphology._image import Image
 from germgrain.morphology._minkowski import Functionals, minkowski
-from germgrain.morphology._result import plain
 from germgrain.morphology._two_point import TwoPoint, pooled_two_point
 
 MOST_CELLS = 2**26

@@ -9,13 +9,14 @@ import numpy as np
 
 from germgrain._support import checks, extras
 from germgrain._support.checks import Array
+from germgrain._support.report import Report
+from germgrain.morphology._common import prediction
 from germgrain.morphology._correlation import pair_counts
 from germgrain.morphology._image import Image, Track, require_cells
-from germgrain.morphology._result import Result, prediction
 
 
 @dataclass(frozen=True, eq=False)
-class TwoPoint(Result):
+class TwoPoint(Report):
     """The two-point function of a mask, from `two_point`.
 
     Attributes
@@ -30,6 +31,12 @@ class TwoPoint(Result):
     lags : ndarray
         The same share for each vector between cells. It has the mask's axes, with the lag 0 in
         the middle of each, and NaN where no pair is known.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.morphology.two_point([[1, 1], [0, 0]], 1).probability.tolist()
+    [0.5, 0.25]
     """
 
     distance: Array
@@ -78,6 +85,13 @@ class TwoPoint(Result):
         Returns
         -------
         matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> model = gg.RandomBalls(gg.Euclidean(2), 4.0, 0.01)
+        >>> mask = model.sample(gg.Grid((64, 64)), seed=1, dtype=bool)
+        >>> ax = gg.morphology.two_point(mask, 10).plot(model=model)
         """
         predict = None if model is None else prediction(model, "two_point", self.lags.ndim)
         ax = extras.axes(ax)

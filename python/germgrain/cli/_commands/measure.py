@@ -9,8 +9,8 @@ import click
 from tqdm import tqdm
 
 from germgrain.cli._figures import FORCE_OPTION, PLOT_OPTION, prepare_plot, save_plot
-from germgrain.cli._main import _say
 from germgrain.cli._masks import MASK_OPTIONS, take_mask
+from germgrain.cli._messages import say
 from germgrain.cli._output import shows_progress
 from germgrain.cli._reading import READ_OPTIONS, read_file, with_input
 from germgrain.cli._types import NUMBER
@@ -36,7 +36,7 @@ def _run(
     reading = replace(reading, data=phase.mask.reshape(reading.data.shape))
     found = survey(phase.mask, bars, spacing=phase.spacing, **options)
     for text in found.warnings:
-        _say("warning", text)
+        say("warning", text)
     if plot:
         save_plot(plot, found.plot(), force)
     if as_json:
