@@ -86,6 +86,11 @@ def test_a_file_that_is_cut_short(form, lost):
     assert_refuses("a.nc", "damaged")
 
 
+def test_a_large_classic_file():
+    values = np.resize(PLANE, (900, 700))
+    assert_reads(save(xr.Dataset({"z": (("y", "x"), values)}), FORMATS[0]), values)
+
+
 def test_gaps_in_time():
     def series(times):
         return save(xr.Dataset({"level": ("time", PLANE[0, : len(times)])}, {"time": times}))

@@ -1,6 +1,7 @@
 """Reads the classic formats of NetCDF."""
 
 import math
+import mmap
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -45,10 +46,14 @@ def _require_whole(file: Any, stream: BinaryIO) -> None:
 
 
 def read_netcdf(stream: BinaryIO, choices: Choices) -> Reading:
-    netcdf, path = extras.require("netCDF4", "netcdf"), path_of(stream)
-    # The library reads ahead in memory, and fails at the end of a small file.
-    memory = None if path else stream.read() + bytes(2**16)
-    with netcdf.Dataset(path.resolve() if path else "input", memory=memory) as file:
+    netcdf = extras.require("netCDF4", "netcdf")
+    # Given a name, the library would follow a damaged header through gigabytes that are not there.
+    memory: bytes | mmap.mmap
+    if path_of(stream) and size_of(stream) > 2**22:
+        memory = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
+    else:
+        memory = stream.read() + bytes(2**16)  # It reads ahead of the header.
+    with netcdf.Dataset("input", memory=memory) as file:
         file.set_auto_maskandscale(False)
         _require_whole(file, stream)
         defaults = netcdf.default_fillvals
