@@ -17,6 +17,7 @@ from germgrain._chunked.labels import to_xarray
 from germgrain._chunked.lazy import to_dask
 from germgrain._core import BudgetError, __version__, stream_version
 from germgrain._io.files import load, save
+from germgrain._io.model_file import SavedModel, load_model, save_model
 from germgrain._io.read.result import Reading
 from germgrain._io.recipe import Stored
 from germgrain._support.budget import Cost, get_budget, set_budget
@@ -45,6 +46,7 @@ from germgrain.models import (
     RandomHoroballs,
     RandomHyperplanes,
     Scaled,
+    ScaledCounts,
     SpectralField,
     Stretched,
     Takenaka,
@@ -60,7 +62,7 @@ _LATE = {
 }
 
 if _typing.TYPE_CHECKING:
-    from germgrain import hurst, limits, morphology, plot
+    from germgrain import fit, hurst, limits, morphology, plot
     from germgrain._io.read.reader import read
 else:
 
@@ -107,7 +109,9 @@ __all__ = [
     "RandomHoroballs",
     "RandomHyperplanes",
     "Reading",
+    "SavedModel",
     "Scaled",
+    "ScaledCounts",
     "Sites",
     "Space",
     "SpectralField",
@@ -118,6 +122,7 @@ __all__ = [
     "Torus",
     "__version__",
     "coverage",
+    "fit",
     "get_budget",
     "get_cmake_dir",
     "get_include",
@@ -125,11 +130,13 @@ __all__ = [
     "kernels",
     "limits",
     "load",
+    "load_model",
     "measures",
     "morphology",
     "plot",
     "read",
     "save",
+    "save_model",
     "set_budget",
     "stream_version",
     "to_dask",

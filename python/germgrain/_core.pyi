@@ -72,10 +72,11 @@ class Model:
         self,
         space: Space,
         radii: float | PowerLaw | Distribution,
-        intensity: float,
+        intensity: float | IntensityMap,
         weights: Distribution | None,
         /,
     ) -> None: ...
+    def stretched(self, matrix: Sequence[float], /) -> Model: ...
     @staticmethod
     def fractional_poisson(space: Space, hurst: float, intensity: float, /) -> Model: ...
     @staticmethod

@@ -24,6 +24,7 @@ from germgrain.models._poisson.fractional_poisson import FractionalPoisson
 from germgrain.models._poisson.intensity_map import IntensityMap
 from germgrain.models._poisson.piling import Piling
 from germgrain.models._poisson.random_balls import RandomBalls
+from germgrain.models._poisson.scaled_counts import ScaledCounts
 from germgrain.models._stretched import Stretched
 
 __all__ = [
@@ -48,6 +49,7 @@ __all__ = [
     "RandomHoroballs",
     "RandomHyperplanes",
     "Scaled",
+    "ScaledCounts",
     "SpectralField",
     "Stretched",
     "Takenaka",
