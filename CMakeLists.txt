@@ -15,6 +15,9 @@ target_compile_features(germgrain INTERFACE cxx_std_17)
 # result; without them square roots and comparisons do not vectorise.
 target_compile_options(germgrain INTERFACE
   "$<$<COMPILE_LANG_AND_ID:CXX,GNU,Clang,AppleClang>:-ffp-contract=off;-fno-math-errno;-fno-trapping-math>")
+# Intel's compilers reorder arithmetic unless told not to.
+target_compile_options(germgrain INTERFACE
+  "$<$<COMPILE_LANG_AND_ID:CXX,Intel,IntelLLVM>:$<IF:$<PLATFORM_ID:Windows>,/fp:strict,-fp-model=strict>>")
 
 if(SKBUILD_PROJECT_NAME STREQUAL "germgrain")
   set(include_destination germgrain/include)
@@ -59,11 +62,12 @@ if(SKBUILD_PROJECT_NAME STREQUAL "germgrain")
   find_package(pybind11 CONFIG REQUIRED)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
-  # Two units, since each one pays for pybind11 and the first for the engine too.
+  # Few units, since each one pays for pybind11, and those of the engines for their headers too.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   set_source_files_properties(${binding_sources} PROPERTIES UNITY_GROUP rest)
   set_source_files_properties(cpp/bindings/sampling.cpp cpp/bindings/measures.cpp
     PROPERTIES UNITY_GROUP engine)
+  set_source_files_properties(cpp/bindings/grains.cpp PROPERTIES UNITY_GROUP grains)
   germgrain_own_target(_core)
   target_compile_definitions(_core PRIVATE GERMGRAIN_VERSION="${PROJECT_VERSION}")
   install(TARGETS _core DESTINATION germgrain)

@@ -30,6 +30,7 @@ void bind_spaces(py::module_& module);
 void bind_sites(py::module_& module);
 void bind_models(py::module_& module);
 void bind_sampling(py::module_& module);
+void bind_grains(py::module_& module);
 void bind_measures(py::module_& module);
 void bind_normals(py::module_& module);
 void bind_waves(py::module_& module);

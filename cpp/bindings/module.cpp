@@ -8,6 +8,7 @@ PYBIND11_MODULE(_core, module) {
   bind_sites(module);
   bind_models(module);
   bind_sampling(module);
+  bind_grains(module);
   bind_measures(module);
   bind_normals(module);
   bind_waves(module);

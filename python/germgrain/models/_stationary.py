@@ -1,5 +1,6 @@
 """What a Gaussian limit needs to know of the model that it is the limit of."""
 
+import math
 from abc import abstractmethod
 
 from germgrain._support.checks import Array
@@ -8,6 +9,16 @@ from germgrain.models._model import Model
 
 class StationaryCounts(Model):
     """A stationary sum over Poisson grains."""
+
+    @property
+    def _is_isotropic(self) -> bool:
+        """Whether the covariance in flat space depends on the distance alone."""
+        return True
+
+    @property
+    def _reach(self) -> float:
+        """The covariance in flat space is 0 beyond this distance."""
+        return math.inf
 
     @property
     @abstractmethod

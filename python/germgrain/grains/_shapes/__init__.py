@@ -1,0 +1,1 @@
+"""One file for each shape: its lengths, its measures and its covariogram."""
