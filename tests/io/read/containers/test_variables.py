@@ -86,9 +86,17 @@ def test_a_file_that_is_cut_short(form, lost):
     assert_refuses("a.nc", "damaged")
 
 
-def test_a_large_classic_file():
-    values = np.resize(PLANE, (900, 700))
-    assert_reads(save(xr.Dataset({"z": (("y", "x"), values)}), FORMATS[0]), values)
+def test_a_wrong_count_in_a_header():
+    content = Path(save(xr.Dataset({"z": ("x", PLANE[0])}), FORMATS[0])).read_bytes()
+    Path("a.nc").write_bytes(content.replace(b"\0\0\0\x0b\0", b"\0\0\0\x0b\x36", 1))
+    assert_refuses("a.nc", "header promises")
+
+
+@pytest.mark.parametrize("names", ["z", "zw"])
+def test_records_of_an_odd_size(names):
+    values = np.int16(GREY[0, :, :7])
+    dataset = xr.Dataset(dict.fromkeys(names, (("y", "x"), values)))
+    assert_reads(save(dataset, FORMATS[0], unlimited_dims=["y"]), values, column="z")
 
 
 def test_gaps_in_time():
