@@ -57,7 +57,7 @@ def test_places_on_earth():
 @pytest.mark.parametrize(
     ("table", "options", "message"),
     [
-        ("x,y,diameter\n1,2,3", "--shape 9x9", "--radius-column"),
+        ("x,y,size\n1,2,3", "--shape 9x9", "--diameter-column"),
         ("x,y,z,r\n1,2,3,4", "--shape 9x9", "column z"),
         ("1,2,3,4\n5,6,7,8", "--shape 9x9", "--centre-columns"),
         ("x,y,r\n1,2,3\n1,,3\n4,5,6", "--shape 9x9", "line 3"),
@@ -78,3 +78,98 @@ def test_a_doubt_in_a_table_of_points_has_its_option(capsys):
     assert "--decimal" in capsys.readouterr().err
     assert main([*command, "--decimal", ","]) == 0
     assert_array_equal(gg.load("a.npy").sites, [[1.234, 5], [2.5, 7]])
+
+
+CENTRES, RADII = np.array([[1.5, 2, 0.5], [6, 7.25, 3], [4, 4, 7.5]]), np.array([2.6, 3.1, 1.6])
+CUBE = gg.Grid((8, 8, 8))
+IN_SPACE = brute_force(gg.Euclidean(3), CENTRES, RADII, CUBE.points())
+UPRIGHT = "pp pp pp\n0 8\n0 8\n0 8"
+EDGES, CORNER = np.array([[8, 0, 0], [2, 8, 0], [-1, 1.5, 8]]), np.array([-1, 0.5, 0])
+
+
+def lines(*columns, mark=" "):
+    return "".join(mark.join(map(str, row)) + "\n" for row in np.c_[columns].tolist())
+
+
+def dump(names, *columns, step=0, box=UPRIGHT):
+    return (
+        f"ITEM: TIMESTEP\n{step}\nITEM: NUMBER OF ATOMS\n3\nITEM: BOX BOUNDS {box}\n"
+        f"ITEM: ATOMS id {names} \n{lines([1, 2, 3], *columns)}"
+    )
+
+
+FRACTIONS = np.linalg.solve(EDGES.T, (CENTRES - CORNER).T).T
+STEPS = dump("x y z radius", CENTRES + 1, RADII) + dump("x y z radius", CENTRES, RADII, step=50)
+LISTS = {
+    "diameters": ("x,y,z,Diameter\n" + lines(CENTRES, 2 * RADII, mark=","), ""),
+    "told": ("x y z size\n" + lines(CENTRES, 2 * RADII), "--diameter-column size"),
+    "by number": (lines(2 * RADII, CENTRES), "--diameter-column 1"),
+    "units": ("x_mm y_mm z_mm d_um\n" + lines(CENTRES, 2000 * RADII), ""),
+    "ParaView": (
+        '"radius","Points:0","Points:1","Points:2"\n' + lines(RADII, CENTRES, mark=","),
+        "",
+    ),
+    "regionprops": (
+        "centroid-0 centroid-1 centroid-2 equivalent_diameter_area\n" + lines(CENTRES, 2 * RADII),
+        "",
+    ),
+    "last step": (STEPS, ""),
+    "a step": (STEPS + dump("x y z radius", CENTRES, 2 * RADII, step=99)[:-30], "--step 50"),
+    "Windows": (STEPS.replace("\n", "\r\n"), ""),
+    "scaled": (dump("xs ys zs diameter", CENTRES / 8, 2 * RADII), ""),
+    "unwrapped": (dump("xu yu zu radius", np.add(CENTRES, [8, -16, 0]), RADII), ""),
+    "tilted": (
+        dump(
+            "xs ys zs radius", FRACTIONS, RADII, box="xy xz yz pp pp ff\n-2 9 2\n0.5 10 -1\n0 8 1.5"
+        ),
+        "",
+    ),
+    "any box": (
+        dump(
+            "xs ys zs radius",
+            FRACTIONS,
+            RADII,
+            box=f"abc origin pp pp pp\n{lines(EDGES, CORNER)[:-1]}",
+        ),
+        "",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", LISTS)
+def test_lists_from_other_programs(name, capsys):
+    assert run(LISTS[name][0], f"--shape 8x8x8 {LISTS[name][1]}") == 0
+    assert_array_equal(np.load("a.npy"), IN_SPACE)
+    assert "as the centres" in capsys.readouterr().err
+
+
+def test_a_periodic_box_wraps_on_a_torus(capsys):
+    assert run(STEPS, "--shape 8x8x8") == 0
+    assert "--lengths 8,8,8" in capsys.readouterr().err
+    assert run(STEPS, "--shape 8x8x8 --lengths 8,8,8 --force") == 0
+    assert_array_equal(
+        np.load("a.npy"), brute_force(gg.Torus([8] * 3), CENTRES, RADII, CUBE.points())
+    )
+
+
+@pytest.mark.parametrize("piece", range(5, 200, 23))
+def test_steps_are_found_across_the_pieces_of_a_long_dump(piece, monkeypatch, capsys):
+    monkeypatch.setattr("germgrain._io.read.balls.lammps._PIECE", piece)
+    assert run(STEPS.replace("7.25", "7.2.5"), "--shape 8x8x8") == 1
+    assert "line 23 must have" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "message"),
+    [
+        (STEPS, "--step 7", "one of 0, 50"),
+        (STEPS[:-25], "", "must have 3 atoms, got 2"),
+        (dump("x y z", CENTRES), "", "--radius"),
+        (LISTS["tilted"][0], "--space torus", "tilted"),
+        (LISTS["diameters"][0], "--step 1", "no LAMMPS dump"),
+    ],
+    ids=range(5),
+)
+def test_faulty_dumps(table, options, message, capsys):
+    assert run(table, f"--shape 8x8x8 {options}") == 1
+    assert message in capsys.readouterr().err

@@ -121,7 +121,6 @@ def test_gaps(run):
         ("line 151 must have a number", table("{x}") + "oops\n" + table("{x}")),
         ("line 2 must have a number", table("{x}", "x\n1.2.3\n")),
         ("line 1 has 3 cells", table("{i},{x}", "0,1,5\n")),
-        ("out of order", table("{day},{x}", days=np.roll(DAYS, 9))),
         ("quote", table("{x}", '"x\n')),
         ("finite", table("{x}", foot="inf\n")),
         ("no numeric data", "a,b\nc,d\n"),
@@ -190,7 +189,7 @@ def test_pictures_and_matrices(run):
 
 
 def test_the_size_limit(run, monkeypatch):
-    monkeypatch.setattr("germgrain._io.read.tables.table.MOST_TABLE_BYTES", 100)
+    monkeypatch.setattr("germgrain._io.read.tables.formats.MOST_TABLE_BYTES", 100)
     assert "must be at most" in run(SAVED["bare"])
 
 

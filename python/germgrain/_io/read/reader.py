@@ -183,23 +183,15 @@ def _format(stream: BinaryIO, name: str) -> str:
     return "mat" if name.lower().endswith(".mat") else found
 
 
-def _tabular(stream: BinaryIO, found: str, choices: Choices) -> Reading:
-    dialect = series.Dialect(choices.delimiter, choices.decimal, choices.encoding, choices.sheet)
-    table = series.read_table(stream, found == "xlsx", dialect)
-    if len(table.rows) == 1 and choices.column is None:
-        return Reading(series.np.concatenate([table.numbers(k) for k in table.columns("number")]))
-    if choices.kind == "field" and choices.column is None:
-        return Reading(series._matrix(table))
-    return Reading(series._series(table, choices.column, choices.gaps))
-
-
 def _from_table(stream: BinaryIO, found: str, choices: Choices) -> Reading:
     if choices.at:
         raise ValueError("it is a table, so --at does not apply")
     is_saved = stream.read(len(_RECIPE_LINE)) == _RECIPE_LINE
     line = stream.readline(MOST_TABLE_BYTES) if is_saved else b""
     stream.seek(0)
-    table = masked(_tabular(stream, found, choices))
+    if is_saved:  # We write no codes for missing values.
+        choices = replace(choices, missing=(*choices.missing, float("nan")))
+    table = masked(series.read_tabular(stream, found, choices))
     if table.parts:
         return table
     if is_saved and (recipe := checked_recipe(line))["content"] == "field":

@@ -1,171 +1,178 @@
-"""The values to estimate from, out of any file that the command line reads."""
+"""The values to estimate from, out of a table."""
 
 import re
-import warnings
-from pathlib import Path
+from dataclasses import replace
+from typing import BinaryIO
 
 import numpy as np
 
-from germgrain._chunked import store
-from germgrain._io.read import arrays
-from germgrain._io.read.source import format_of, reading
-from germgrain._io.read.tables.cells import to_times
-from germgrain._io.read.tables.table import Dialect, Table, read_table
-from germgrain._io.recipe import checked_recipe
+from germgrain._io.read.choices import Choices
+from germgrain._io.read.result import Reading, batch
+from germgrain._io.read.source import require_array
+from germgrain._io.read.tables import fields
+from germgrain._io.read.tables.codes import without_codes
+from germgrain._io.read.tables.formats import read_table
+from germgrain._io.read.tables.series import wide
+from germgrain._io.read.tables.series.clock import find_clock, is_bookkeeping
+from germgrain._io.read.tables.series.groups import refuse_if_long, split_by
+from germgrain._io.read.tables.series.parts import Clock
+from germgrain._io.read.tables.series.placing import Placing
+from germgrain._io.read.tables.series.spacing import Order, best_order
+from germgrain._io.read.tables.table import VALUE_KINDS, Table, checked_dialect
 from germgrain._support.checks import Array
 
-GAPS = ("skip", "close")
-_GAP_CHOICES = (
-    "choose --gaps skip to leave a hole there, or --gaps close to join the values as they come"
-)
-_CALENDAR = re.compile(r"(year|yr|month|day|hour|minute|week|quarter)s?", re.I)
-_INDEX = re.compile(
-    r"(|#|index|idx|id|no\.?|nr|row|t|time.*|date.*|step|sample|unnamed: 0|years?)", re.I
-)
+
+def read_tabular(stream: BinaryIO, found: str, choices: Choices) -> Reading:
+    """A series, a batch of series or a field, with NaN where values are missing."""
+    if choices.all_columns and choices.column is not None:
+        raise ValueError("give either --column or --all-columns, not both")
+    dialect = checked_dialect(choices.delimiter, choices.decimal, choices.encoding, choices.sheet)
+    table = read_table(stream, found, dialect)
+    if choices.kind != "field":
+        is_plain = choices.column is None and not choices.all_columns and choices.positions is None
+        table = (is_plain and wide.months_down(table)) or wide.series_down(table) or table
+    chosen = None if choices.column is None else table.require(choices.column, "--column")
+    if len(table) == 1 and chosen is None:
+        return _one_row(table, choices)
+    if not choices.wants_series and choices.by is None:
+        if coordinates := fields.find_coordinates(table, choices, chosen):
+            columns = _value_columns(table, coordinates, chosen, choices)
+            return fields.read_xyz(table, coordinates, columns, choices)
+        if chosen is None and not choices.all_columns and _is_matrix(table, choices):
+            return fields.read_matrix(table, choices)
+    return _series(table, chosen, choices)
 
 
-def read_values(
-    name: str, kind: str, column: str | None, gaps: str | None, dialect: Dialect
-) -> Array:
-    if name != "-" and Path(name).is_dir():
-        return store.read(Path(name), checked_recipe)[0]
-    with reading(name) as stream:
-        found = format_of(stream)
-        if found in ("text", "xlsx"):
-            table = read_table(stream, found == "xlsx", dialect)
-            if len(table.rows) == 1 and column is None:
-                return np.concatenate([table.numbers(k) for k in table.columns("number")])
-            if kind == "field" and column is None:
-                return _matrix(table)
-            return _series(table, column, gaps)
-        if found in ("npy", "npz"):
-            values = arrays.read_numpy(stream, found == "npz", column)
-        else:
-            values = (arrays.read_tiff if found == "tiff" else arrays.read_picture)(stream, column)
-    return values.squeeze()
+def _one_row(table: Table, choices: Choices) -> Reading:
+    numeric = table.columns(*VALUE_KINDS)
+    columns = [k for k in range(numeric[0], numeric[-1] + 1) if table.kinds[k] != "date"]
+    values = np.concatenate([table.numbers(k) for k in columns])
+    notes = ["used its one row", *table.notes_on(columns)]
+    turned = Table([values], ["number"], [""], np.array(columns) + 1, row_word="cell")
+    values = without_codes(values, choices.missing, turned.place, notes)
+    found = Placing(turned, np.arange(len(values)), "its row", choices).read(values, None)
+    return replace(found, notes=(*notes, *found.notes))
 
 
-def _regular_step(times: Array) -> tuple[float, Array]:
-    """The usual step, and which steps are that one, up to the rounding of printed times."""
-    steps = np.diff(times)
-    if not len(steps) or not np.isfinite(steps).any():
-        return 0.0, np.zeros(len(steps), bool)
-    step = float(np.nanmedian(steps))
-    return step, np.abs(steps - step) < 0.15 * abs(step)
-
-
-def _evenness(times: Array) -> int:
-    return int(_regular_step(times)[1].sum())
-
-
-def _numeric_index(table: Table, k: int) -> Array | None:
-    """A column's values, if they count the rows."""
-    try:
-        values = table.numbers(k)
-    except ValueError:
-        return None
-    if values.min() > 1e5 and not (values % 1).any():
-        spelt = [f"{x:.0f}" if x > 1e7 else f"{x:.0f}01" for x in values]
-        readings = (
-            [values, *to_times(spelt)] if values.min() > 1.5e5 and len(spelt[0]) == 8 else [values]
+def _is_matrix(table: Table, choices: Choices) -> bool:
+    numeric = table.columns(*VALUE_KINDS)
+    if choices.kind == "field":
+        return len(numeric) > 2 or (
+            len(numeric) == 2 and not find_clock(table, choices.positions, None)
         )
-        values = max(readings, key=_evenness)
-    steps, is_named = np.diff(values), _INDEX.fullmatch(table.names[k]) and table.names[k]
-    if _regular_step(values)[1].mean() > 0.9 and len(np.unique(steps.round(9))) < 12:
-        return values
-    return values if is_named and (steps >= 0).mean() > 0.9 else None
+    is_numbered = all(re.fullmatch(r"([A-Za-z]{0,3}[-\d.]+)?", table.names[k]) for k in numeric[1:])
+    if len(numeric) < fields.LEAST_COLUMNS or not is_numbered or choices.positions is not None:
+        return False
+    clock = find_clock(table, None, None)
+    return clock is None or clock.ways[0].dtype.kind != "M"
 
 
-def _matrix(table: Table) -> Array:
-    columns = table.columns("number")
-    if len(columns) > 1 and _numeric_index(table, columns[0]) is not None:
-        columns = columns[1:]
-    matrix = np.transpose([table.numbers(k) for k in columns])
-    if 1 < len(columns) < 8:
-        names = ", ".join(map(table.label, columns))
+def _value_columns(
+    table: Table, taken: list[int], chosen: int | None, choices: Choices, clock: Clock | None = None
+) -> list[int]:
+    """The one that was chosen, the only one that there is, or all."""
+    if chosen is not None:
+        if table.stored[chosen].dtype.kind == "M":
+            raise ValueError(f"column {table.label(chosen)} must hold numbers, got dates")
+        return [chosen]
+    numeric = [k for k in table.columns(*VALUE_KINDS) if k not in taken]
+    if not numeric:
+        raise ValueError(f"it has no column of values beside {table.labels(taken)}")
+    found = numeric
+    if len(found) > 1:
+        varying = [k for k in found if table.kinds[k] == "mixed" or not table.is_constant(k)]
+        found = (
+            [k for k in varying if k > 50 or not is_bookkeeping(table, k, clock)]
+            or varying
+            or found[-1:]
+        )
+    if len(found) > 1 and not choices.all_columns:
         raise ValueError(
-            f"a field needs 8 columns or more; for a series choose with --column among {names}"
+            f"it has several value columns; choose with --column among {table.labels(found)},"
+            " or take --all-columns"
         )
-    return matrix.squeeze()
+    return found
 
 
-def _series(table: Table, column: str | None, gaps: str | None) -> Array:
-    numeric = table.columns("number")
-    indices = {
-        k: times
-        for k in numeric[:50]
-        if len(numeric) > 1 and (times := _numeric_index(table, k)) is not None
-    }
-    if column is None:
-        choices = [
-            k for k in numeric if k not in indices and not _CALENDAR.fullmatch(table.names[k])
-        ]
-        choices = [k for k in choices if len(set(table.cells(k))) > 1] or choices or numeric[-1:]
-        if len(choices) > 1:
-            names = ", ".join(map(table.label, choices[:30]))
-            raise ValueError(f"it has several value columns; choose with --column among {names}")
-        chosen = choices[0]
-    elif (found := table.find(column)) is None:
-        names = ", ".join(map(table.label, range(min(table.width, 30))))
-        raise ValueError(f"it has no column {column!r}; choose with --column among {names}")
-    else:
-        chosen = found
-
-    values, lines = table.numbers(chosen), [row.line for row in table.rows]
-    present = np.flatnonzero(~np.isnan(values))
-    if not len(present):
-        raise ValueError(f"column {table.label(chosen)} has no numeric data")
-    if gaps == "close":
-        return values[present]
-    kept = slice(present[0], present[-1] + 1)
-    if len(present) < len(values[kept]) and gaps is None:
-        line = lines[present[np.diff(present).argmax()] + 1]
-        raise ValueError(
-            f"column {table.label(chosen)} has a gap: line {line} has no value; {_GAP_CHOICES}"
+def _series(table: Table, chosen: int | None, choices: Choices) -> Reading:
+    by = (
+        []
+        if (choices.by or "none").casefold() == "none"
+        else table.require_several(choices.by or "", "--by")
+    )
+    clock = find_clock(table, choices.positions, chosen, by)
+    taken = [*(clock.columns if clock else []), *by]
+    if choices.by is None:
+        refuse_if_long(
+            table, clock, [*taken, *([] if chosen is None else [chosen])], chosen is None
         )
+    columns = _value_columns(table, taken, chosen, choices, clock)
+    along = (
+        f", along column{'s' * (len(clock.columns) > 1)} {table.labels(clock.columns)}"
+        if clock
+        else ""
+    )
+    notes = [f"used column{'s' * (len(columns) > 1)} {table.labels(columns)}{along}"]
+    values = {k: _values(table, k, choices, notes) for k in columns}
+    notes += table.notes_on([*taken, *columns])
+    groups = split_by(table, by) if by else {"": None}
+    parts = {}
+    for group, rows in groups.items():
+        rows, order = _in_order(table, clock, rows, list(values.values()))
+        for k in columns:
+            is_unique = table.names[k] and table.names.count(table.names[k]) == 1
+            own = (table.names[k] if is_unique else str(k + 1)) if choices.all_columns else ""
+            name = f"column {table.label(k)}" + (f" of {group!r}" if by else "")
+            if by and rows is not None and np.isnan(values[k][rows]).all():
+                notes.append(f"left out {name}, which has no values")
+                continue
+            label = ": ".join(filter(None, (group, own)))
+            parts[label] = Placing(table, rows, name, choices).read(values[k], order)
+    if not by and not choices.all_columns:
+        return replace(parts[""], notes=(notes[0], *parts[""].notes, *notes[1:]))
+    return _as_batch(parts, notes)
 
-    if len(values[kept]) < len(values):
-        lost = len(values) - len(values[kept])
-        warnings.warn(
-            f"left out {lost} rows without a value at the ends of the column", stacklevel=1
-        )
 
-    readings = [[times[kept]] for k, times in indices.items() if k != chosen]
-    readings += [
-        to_times(table.cells(k)[kept]) for k in (table.columns("date") + table.columns("text"))[:4]
+def _as_batch(parts: dict[str, Reading], notes: list[str]) -> Reading:
+    if not parts:
+        raise ValueError("it has no numeric data")
+    require_array((len(parts), max(len(x.data) for x in parts.values())), float, "a batch")
+    whose: dict[str, list[str]] = {}
+    for label, part in parts.items():
+        for note in part.notes:
+            whose.setdefault(note, []).append(repr(label))
+    own = [
+        note
+        if len(labels) == len(parts)
+        else f"{', '.join(labels[:9])}{', ...' * (len(labels) > 9)}: {note}"
+        for note, labels in whose.items()
     ]
-    clocks = [max(ways, key=_evenness) for ways in readings if ways]
-    clocks = [times for times in clocks if _regular_step(times)[0] != 0]
-    if not clocks:
-        _mention_empty_rows(lines[kept], table.width)
-        return values[kept]
-    # Dates may show a jump that a count of the rows cannot.
-    return _on_the_clock(values[kept], lines[kept], min(clocks, key=_evenness), gaps)
+    more = [f"and {len(own) - 20} more notes, each with its series"] if len(own) > 20 else []
+    return batch(parts, [*notes, *own[:20], *more])
 
 
-def _mention_empty_rows(lines: list[int], width: int) -> None:
-    steps = np.diff(lines)
-    if width == 1 and len(set(steps)) > 1:
-        warnings.warn(
-            f"passed over lines without a value, such as {lines[steps.argmax()] + 1};"
-            " write NaN there if a value is missing",
-            stacklevel=1,
-        )
+def _values(table: Table, k: int, choices: Choices, notes: list[str]) -> Array:
+    def where(row: int) -> str:
+        return f"{table.place(row)} of column {table.label(k)}"
+
+    return without_codes(np.ascontiguousarray(table.numbers(k)), choices.missing, where, notes)
 
 
-def _on_the_clock(values: Array, lines: list[int], times: Array, gaps: str | None) -> Array:
-    step, even = _regular_step(times)
-    if even.all():
-        return values
-    places, line = np.r_[0, np.cumsum(np.rint(np.diff(times) / step))], lines[even.argmin() + 1]
-    is_whole = np.abs(np.diff(times) / step - np.diff(places)).max() < 0.2
-    if not (is_whole and np.diff(places).min() >= 1 and places[-1] < 20 * len(values)):
-        raise ValueError(
-            f"its dates or index are repeated, out of order or uneven at line {line};"
-            " mend them, or choose --gaps close to take the rows as they come"
-        )
-    if gaps is None:
-        raise ValueError(f"it has a gap: the dates or index jump at line {line}; {_GAP_CHOICES}")
-    spread = np.full(int(places[-1]) + 1, np.nan)
-    spread[places.astype(int)] = values
-    return spread
+def _in_order(
+    table: Table, clock: Clock | None, rows: Array | None, values: list[Array]
+) -> tuple[Array | None, Order | None]:
+    """The rows that have a time, and their order."""
+    if clock is None:
+        return rows, None
+    times = clock.ways[0] if rows is None else clock.ways[0][rows]
+    if not (timed := np.isfinite(times)).all():
+        rows = np.arange(len(table)) if rows is None else rows
+        for row in rows[~timed & np.any([~np.isnan(x[rows]) for x in values], axis=0)][:1]:
+            raise ValueError(
+                f"{table.place(row)} has a value but no valid date or position in"
+                f" {table.labels(clock.columns)}; mend it, or choose --positions none to take the"
+                " rows as they come"
+            )
+        if not len(rows := rows[timed]):
+            raise ValueError("it has no numeric data")
+    return rows, best_order(clock.ways if rows is None else [way[rows] for way in clock.ways])

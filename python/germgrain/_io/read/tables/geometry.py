@@ -1,36 +1,64 @@
-"""Points and balls out of users' tables."""
+"""Points, balls and plain columns out of users' tables."""
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from germgrain._chunked.labels import coordinate_names
 from germgrain._io.read import arrays
 from germgrain._io.read.source import format_of, reading
-from germgrain._io.read.tables.table import Dialect, Table, read_table
+from germgrain._io.read.tables.formats import read_table
+from germgrain._io.read.tables.series.clock import counts_rows
+from germgrain._io.read.tables.table import VALUE_KINDS, Dialect, Table
 from germgrain._support.checks import Array
-from germgrain.models import Balls
-from germgrain.spaces import Space, Sphere
+from germgrain.spaces import Sphere
 
-RADIUS_UNITS = {"radians": 1.0, "degrees": np.pi / 180}
 _SYNONYMS = {
-    "radius": ("radius", "radii", "r", "rad"),
-    "weight": ("weight", "weights", "w", "mark"),
-    "lon": ("lon", "long", "lng", "longitude"),
-    "lat": ("lat", "latitude"),
+    "radius": r"(c |v |particle ?)?(radius|radii|r|rad)",
+    "diameter": r"(c |v |particle ?|eq[a-z.]* ?)?(diameters?|diam|dia|d|dp)( area)?|durchmesser",
+    "weight": r"weights?|w|mark",
+    "lon": r"lon|long|lng|longitude",
+    "lat": r"lat|latitude",
+    "x": r"x|easting|(points|centroid|coordinates)[ :-]0",
+    "y": r"y|northing|(points|centroid|coordinates)[ :-]1",
+    "z": r"z|(points|centroid|coordinates)[ :-]2",
 }
+_FILLER = r"(cent(re|er|roid)|pos(ition)?|coord(inate)?|points)"
+METRES = {"km": 1e3, "m": 1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "μm": 1e-6, "nm": 1e-9}
+_LENGTH = "|".join(METRES)
 
 
-class BallColumns(NamedTuple):
-    """What the user has said about the table. None is for the reader to find out."""
+def named(table: Table, name: str) -> int | None:
+    """A unit may follow in brackets, and "centre" may stand before or after a coordinate."""
+    pattern = _SYNONYMS.get(name, name)
+    full = re.compile(rf"({_FILLER}[ :.-]?)?({pattern})([ .-]?{_FILLER})?([ /]({_LENGTH}))?")
+    found = [k for k in range(table.width) if full.fullmatch(table.bare_name(k))]
+    # In ParaView's exports, and others, a letter may stand for anything beside the whole word.
+    found = [k for k in found if table.bare_name(k) in ("radius", "diameter")] or found
+    if len(found) > 1:
+        raise ValueError(f"columns {' and '.join(map(table.label, found))} may each be the {name}")
+    return found[0] if found else None
 
-    centre: Sequence[str] | None = None
-    radius: str | None = None
-    weight: str | None = None
-    fixed_radius: float | None = None
-    radius_unit: str | None = None
+
+def all_named(table: Table, names: Sequence[str]) -> list[int]:
+    found = [k for name in names if (k := named(table, name)) is not None]
+    return found if len(found) == len(names) else []
+
+
+def unit_of(table: Table, k: int) -> str:
+    """The length in a column's name, as in "x (mm)" and "x_mm", or in the row below it."""
+    names = [table.names[k], *(f" {row[k]}" for row in table.headers[1:])]
+    found = (re.search(rf"[ _/(\[]({_LENGTH})[)\]]?$", name) for name in names)
+    return next((match[1] for match in found if match), "")
+
+
+def finite_columns(table: Table, columns: Sequence[int]) -> list[Array]:
+    found = [np.ascontiguousarray(table.numbers(k)) for k in columns]
+    for k, values in zip(columns, found, strict=True):
+        for row in np.flatnonzero(~np.isfinite(values))[:1]:
+            raise ValueError(f"{table.place(row)} has no finite value in column {table.label(k)}")
+    return found
 
 
 def read_points(name: str, is_sphere: bool, dialect: Dialect) -> Array:
@@ -40,108 +68,36 @@ def read_points(name: str, is_sphere: bool, dialect: Dialect) -> Array:
         if found in ("npy", "npz"):
             points = arrays.read_numpy(stream, found == "npz", None)
             return points[:, None] if points.ndim < 2 else points
-        table = read_table(stream, found == "xlsx", dialect)
-        if is_sphere and (angles := _all_named(table, ["lon", "lat"])):
-            return Sphere(2).from_lonlat(*_numbers(table, angles).T)
-        named = (
-            _all_named(table, coordinate_names(count)) for count in (*range(32, 3, -1), 3, 2, 1)
-        )
-        return _numbers(table, next((x for x in named if x), []) or _all_columns(table, "x, y, z"))
-
-
-def read_balls(name: str, space: Space, given: BallColumns, dialect: Dialect) -> Balls:
-    with reading(name) as stream:
-        found = format_of(stream)
-        if found not in ("text", "xlsx"):
-            raise ValueError(f"balls must be a table, as text or .xlsx, got {found}")
-        table = read_table(stream, found == "xlsx", dialect)
-        centre, radius, weight = _ball_columns(table, space, given)
-        centres, is_lonlat = _numbers(table, centre), len(centre) < space._coordinates
-        if is_lonlat and given.radius_unit is None:
-            raise ValueError("its centres are in degrees; say --radius-unit degrees or radians")
-        radii = (
-            np.full(len(centres), given.fixed_radius)
-            if radius is None
-            else _numbers(table, [radius])[:, 0]
-        )
-        if radius is not None and radii.min() < 0:
+        table = read_table(stream, found, dialect)
+        if is_sphere and (angles := all_named(table, ["lon", "lat"])):
+            return Sphere(2).from_lonlat(*finite_columns(table, angles))
+        tries = (all_named(table, coordinate_names(n)) for n in (*range(32, 3, -1), 3, 2, 1))
+        columns = next(filter(None, tries), [])
+        if not columns and any(table.names):
             raise ValueError(
-                f"line {table.rows[radii.argmin()].line} must have a radius of 0 or"
-                f" more, got {radii.min()}"
+                f"its columns must be named x, y, z, or not at all, got {table.names[:9]}"
             )
-        return Balls(
-            Sphere(2).from_lonlat(*centres.T) if is_lonlat else centres,
-            radii * RADIUS_UNITS[given.radius_unit or "radians"],
-            None if weight is None else _numbers(table, [weight])[:, 0],
-        )
+        return np.stack(finite_columns(table, columns or table.columns(*VALUE_KINDS)), axis=1)
 
 
-def _ball_columns(
-    table: Table, space: Space, given: BallColumns
-) -> tuple[list[int], int | None, int | None]:
-    count, has_radii = space._coordinates, given.fixed_radius is None
-    choices = ", ".join(map(table.label, range(min(table.width, 30))))
-
-    def asked(name: str) -> int:
-        if (found := table.find(name)) is None:
-            raise ValueError(f"it has no column {name!r}, only {choices}")
-        return found
-
-    radius = asked(given.radius) if given.radius else _named(table, "radius") if has_radii else None
-    weight = asked(given.weight) if given.weight else _named(table, "weight")
-    if given.centre:
-        centre = list(map(asked, given.centre))
-    elif not any(table.names):
-        rest = [k for k in _all_columns(table, "") if k not in (radius, weight)]
-        radius = rest.pop() if has_radii and radius is None else radius
-        centre = rest if len(rest) == count else []
-    elif count < 3 and _named(table, "xyz"[count]) is not None:
-        raise ValueError(
-            f"it has a column {'xyz'[count]}, but the sites lie in {space};"
-            " choose with --centre-columns"
-        )
-    else:
-        centre = _all_named(table, coordinate_names(count))
-        centre = centre or (_all_named(table, ["lon", "lat"]) if space == Sphere(2) else [])
-    if len(centre) != count and not (len(centre) == 2 and space == Sphere(2)):
-        raise ValueError(
-            f"centres in {space} need {count} columns; choose with --centre-columns among {choices}"
-        )
-    if has_radii and radius is None:
-        raise ValueError(f"it has no radii; give --radius, or --radius-column among {choices}")
-    return centre, radius, weight
+def read_columns(
+    name: str, count: int, dialect: Dialect, names: Sequence[str] | None = None
+) -> tuple[Array, list[str]]:
+    """A table's `count` numeric columns, or those named, as an array of rows; and notes."""
+    with reading(name) as stream:
+        table = read_table(stream, format_of(stream), dialect)
+        columns = table.columns(*VALUE_KINDS)
+        if names is not None:
+            columns = [table.require(x, "a name") for x in names]
+        elif len(columns) == count + 1 and _is_row_number(table, columns[0]):
+            columns = columns[1:]
+        if len(columns) != count:
+            raise ValueError(
+                f"it must have {count} numeric columns, got {len(columns)}: {table.labels(columns)}"
+            )
+        notes = [f"used columns {table.labels(columns)}", *table.notes_on(columns)]
+        return np.stack(finite_columns(table, columns), axis=1), notes
 
 
-def _named(table: Table, name: str) -> int | None:
-    """A unit may follow in brackets, and "centre" may stand before or after a coordinate."""
-    bare = [
-        re.sub(r"\s*[(\[].*|^cent(re|er)[ _]?|[ _]?cent(re|er)$", "", x.casefold())
-        for x in table.names
-    ]
-    found = [k for k, x in enumerate(bare) if x in _SYNONYMS.get(name, [name])]
-    if len(found) > 1:
-        raise ValueError(f"columns {' and '.join(map(table.label, found))} may each be the {name}")
-    return found[0] if found else None
-
-
-def _all_named(table: Table, names: Sequence[str]) -> list[int]:
-    found = [k for name in names if (k := _named(table, name)) is not None]
-    return found if len(found) == len(names) else []
-
-
-def _all_columns(table: Table, wanted: str) -> list[int]:
-    if any(table.names):
-        raise ValueError(
-            f"its columns must be named {wanted}, or not at all, got {table.names[:9]}"
-        )
-    return table.columns("number")
-
-
-def _numbers(table: Table, columns: Sequence[int]) -> Array:
-    values = np.stack([table.numbers(k) for k in columns], axis=1)
-    for row, column in np.argwhere(~np.isfinite(values))[:1]:
-        raise ValueError(
-            f"line {table.rows[row].line} has no finite value in column"
-            f" {table.label(columns[column])}"
-        )
-    return values
+def _is_row_number(table: Table, k: int) -> bool:
+    return counts_rows(table, k) and table.numbers(k)[:2].tolist() in ([0, 1], [1, 2])

@@ -1,20 +1,20 @@
-"""Finds the header and the columns in rows as people save them."""
+"""A table's columns, by name and as numbers."""
 
 import re
-import warnings
 from collections import Counter
-from dataclasses import dataclass
-from typing import Any, BinaryIO
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 
-from germgrain._io.read.arrays import choose
-from germgrain._io.read.source import MOST_TABLE_BYTES, require_size
-from germgrain._io.read.tables import text
-from germgrain._io.read.tables.cells import NUMBER, is_missing, is_number, tidy, to_numbers
-from germgrain._io.read.tables.text import Row
-from germgrain._support import extras
+import numpy as np
+
+from germgrain._io.read.tables import cells as cell_text
+from germgrain._io.read.tables.cells import NO_READING, NUMBER, UNSTORED, Amount, tidy
 from germgrain._support.checks import Array, shown
 
 _CODE_PAGES = "cp1250", "cp1251", "cp437", "cp850", "mac_roman", "cp932", "gbk", "cp949"
+_MULTIPLES = {"K": 1e3, "k": 1e3, "M": 1e6, "B": 1e9}
+_NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "none": ""}
+VALUE_KINDS = ("number", "measure", "mixed")
 
 
 @dataclass(frozen=True)
@@ -27,201 +27,204 @@ class Dialect:
     sheet: str | None = None
 
 
-def read_table(stream: BinaryIO, is_workbook: bool, dialect: Dialect) -> "Table":
-    if is_workbook:
-        return Table(_sheet_rows(stream, dialect.sheet), "", dialect.decimal)
-    content = stream.read(MOST_TABLE_BYTES + 1)
-    require_size(len(content), MOST_TABLE_BYTES, "a text table")
-    rows, delimiter = text.split(
-        text.decode(content, dialect.encoding), dialect.delimiter, dialect.decimal
-    )
-    return Table(rows, delimiter, dialect.decimal)
-
-
-def _sheet_rows(stream: BinaryIO, wanted: str | None) -> list[Row]:
-    def as_text(value: Any) -> str:
-        return "" if value is None else tidy(str(value))
-
-    with warnings.catch_warnings(action="ignore"):  # They are about styles and extensions.
-        book = extras.require("openpyxl", "io").load_workbook(
-            stream, read_only=True, data_only=True
+def checked_dialect(
+    delimiter: str | None, decimal: str | None, encoding: str | None, sheet: str | None
+) -> Dialect:
+    delimiter = delimiter and _NAMED_DELIMITERS.get(delimiter, delimiter)
+    if delimiter is not None and (len(delimiter) > 1 or delimiter in ('"', "\n", "\r")):
+        raise ValueError(
+            f"--delimiter must be one character, tab, space or none, got {delimiter!r}"
         )
-        sheets = {}
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()
-            rows = (Row(i, list(map(as_text, cells))) for i, cells in enumerate(sheet.values, 1))
-            sheets[sheet.title] = [row for row in rows if any(row.cells)]
-        book.close()
-    names = [
-        name
-        for name, rows in sheets.items()
-        if any(is_number(x) for row in rows for x in row.cells)
-    ]
-    return sheets[names[choose(names, wanted, "sheet", "--sheet")]] if names else []
+    return Dialect(delimiter, decimal, encoding, sheet)
 
 
-def _kind(cell: str) -> str:
-    if is_missing(cell):
-        return ""
-    return "number" if is_number(cell) else "date" if re.match(r"\d+[-/.:m]\d", cell) else "text"
-
-
+@dataclass
 class Table:
-    def __init__(self, rows: list[Row], delimiter: str, decimal: str | None) -> None:
-        self._delimiter, self._decimal = delimiter, decimal
-        plain = [row for row in rows if not row.is_comment]
-        sample = [row.cells for row in plain[len(plain) // 3 :: len(plain) // 200 + 1]]
-        sample = [cells for cells in sample if any(map(is_number, cells))]
-        sample = sample or [row.cells for row in plain if any(map(is_number, row.cells))][:200]
-        if not sample:
-            example = f", only text such as {shown(plain[-1].cells[0])}" if plain else ""
-            raise ValueError(f"it has no numeric data{example}")
-        self.width = Counter(map(len, sample)).most_common(1)[0][0]
-        self._kinds = [
-            max(
-                "",
-                "number",
-                "date",
-                "text",
-                key=[_kind(cells[k]) or None for cells in sample if k < len(cells)].count,
-            )
-            for k in range(max(map(len, sample)))
-        ]
-        starts = (
-            i for i, row in enumerate(plain) if self._may_start(row.cells, plain[i + 1 : i + 2])
-        )
-        first = next(starts, len(plain))
-        stop = next(
-            (i for i in range(len(plain), first, -1) if self._may_end(plain[i - 1].cells)), 0
-        )
-        if not stop or "number" not in self._kinds:
-            raise ValueError("it has no numeric data in any one column")
-        # Under a header, a row that is partly data is damaged, and not a row of units.
-        while first > 1 and self._is_damaged(plain[first - 1].cells, plain[first - 2].cells):
-            first -= 1
-        self.rows = plain[first:stop]
-        if stop < len(plain):
-            warnings.warn(
-                f"left out the text from line {plain[stop].line} on, as a footer", stacklevel=1
-            )
-        self._read_header([row for row in rows if row.line < plain[first].line])
-        for row in self.rows:
-            if any(row.cells[self.width :]) or (delimiter == " " and len(row.cells) < self.width):
-                raise ValueError(
-                    f"line {row.line} has {len(row.cells)} cells, and the table {self.width}"
-                )
-            row.cells.extend([""] * (self.width - len(row.cells)))
+    """Each column is an array of doubles or of datetimes, or else of the cells' text."""
 
-    def _may_start(self, cells: list[str], following: list[Row]) -> bool:
-        if cells == ["", *map(str, range(len(cells) - 1))]:
-            return False  # The header that pandas gives to columns without names.
-        is_lone = sum(map(bool, cells)) <= 1 < sum(map(bool, self._kinds))
-        if is_lone and following and not self._may_start(following[0].cells, []):
-            return False  # A title may be a number.
-        typed = [
-            x for x, kind in zip(cells, self._kinds, strict=False) if kind in ("number", "date")
-        ]
-        # A damaged number is data, to be refused later, and not a header.
-        return all(
-            is_missing(x)
-            or re.match(r"[-+.,]?\d[\d.,]*\S*$|[-+]?inf|#[A-Z]", x, re.I)
-            or _kind(x) != "text"
-            for x in typed
-        ) and any(typed)
+    stored: list[Array]
+    kinds: list[str]
+    names: list[str]
+    lines: range | Array
+    headers: list[list[str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    decimal: str | None = None
+    """As the user said."""
+    mark_shown: str | None = None
+    """As the cells show."""
+    delimiter: str = ""
+    row_word: str = "line"
+    _numbers: dict[int, Array] = field(default_factory=dict)
+    _remarks: dict[int, str] = field(default_factory=dict)
 
-    def _is_damaged(self, cells: list[str], above: list[str]) -> bool:
-        kinds = zip(cells, self._kinds, strict=False)
-        agrees = any(_kind(cell) == kind for cell, kind in kinds if kind in ("number", "date"))
-        return agrees and cells[0] != "" and sum(map(bool, above)) >= sum(map(bool, cells))
+    def __len__(self) -> int:
+        return len(self.lines)
 
-    def _may_end(self, cells: list[str]) -> bool:
-        """Whether a last row is data: a total or a note has text where the dates or counts are."""
-        label, kind = next(
-            ((x, k) for x, k in zip(cells, self._kinds, strict=False) if k), ("", "")
-        )
-        if kind != "text" and _kind(label) == "text" and not re.match(r"[-+.,#]?\d|#[A-Z]", label):
-            return False
-        return not re.match(r"(total|sum|mean|average|source|note)s?\b", label, re.I)
+    @property
+    def width(self) -> int:
+        return len(self.names)
 
-    def _read_header(self, before: list[Row]) -> None:
-        used = max(k + 1 for k, kind in enumerate(self._kinds) if kind)
-        plain = [row for row in before if not row.is_comment]
-        headers = [row.cells for row in (plain or before[-1:])[-3:]]
-        if headers and len(headers[-1]) == used - 1 > 0 and self.rows[0].cells[0] == "1":
-            headers = [["", *headers[-1]]]  # R names no column for the names of the rows.
-        while headers and len(headers[0]) < used:
-            del headers[0]
-        # A title padded with delimiters names no column but the first.
-        self._headers = [cells for cells in headers if sum(map(bool, cells)) > 1] or headers[-1:]
-        if self._delimiter == " ":
-            self._headers = [cells for cells in self._headers if len(cells) == self.width]
-        self.width = max([used, self.width, *map(len, self._headers)])
-        self._kinds += [""] * (self.width - len(self._kinds))
-        names = self._headers[0] if self._headers else []
-        self.names = [(names[k] if k < len(names) else "") for k in range(self.width)]
+    def place(self, row: int | np.integer) -> str:
+        return f"{self.row_word} {self.lines[int(row)]}"
 
     def label(self, k: int) -> str:
         return repr(self.names[k]) if self.names[k] else str(k + 1)
 
-    def columns(self, kind: str) -> list[int]:
-        return [k for k in range(self.width) if self._kinds[k] == kind]
+    def labels(self, columns: Iterable[int]) -> str:
+        listed = list(columns)
+        more = f" and {len(listed) - 30} more" if len(listed) > 30 else ""
+        return ", ".join(map(self.label, listed[:30])) + more
+
+    def bare_name(self, k: int) -> str:
+        """In lower case, with blanks between words, and without a unit in brackets."""
+        name = re.sub(r"\s*[(\[].*", "", self.names[k].casefold())
+        return " ".join(name.replace("_", " ").split())
+
+    def columns(self, *kinds: str) -> list[int]:
+        return [k for k, kind in enumerate(self.kinds) if kind in kinds]
 
     def cells(self, k: int) -> list[str]:
-        return [row.cells[k] for row in self.rows]
+        column = self.stored[k]
+        if column.dtype.kind == "f":
+            return ["" if x != x else repr(x).removesuffix(".0") for x in column.tolist()]
+        if column.dtype.kind == "S":
+            return [tidy(x.decode("latin-1")) for x in column.tolist()]
+        return list(
+            map(tidy, (column.astype(str) if column.dtype.kind == "M" else column).tolist())
+        )
+
+    def is_constant(self, k: int) -> bool:
+        column = self.stored[k]
+        if column.dtype == object and UNSTORED in column[:50].tolist():
+            return False
+        for part in (column[:: len(column) // 50 + 1], column):
+            given = (
+                part[~np.isnan(part)]
+                if part.dtype.kind == "f"
+                else part[part != part.dtype.type("")]
+            )
+            if (given != given[:1]).any():
+                return False
+        return True
 
     def find(self, name: str) -> int | None:
         """By its name in any letter case or common code page, or by its place from 1."""
         spellings = [
             name.encode(page, "replace").decode("cp1252", "replace") for page in _CODE_PAGES
         ]
-        for fold in (str, lambda x: " ".join(tidy(x).casefold().replace("_", " ").split())):
+        rows = [self.names, *self.headers]
+        for fold in (str, _folded, lambda x: re.sub(r"(?<=.) ?[(\[].*", "", _folded(x))):
             for spelling in [name, *(x for x in spellings if x.count("?") == name.count("?"))]:
-                found = {
-                    k
-                    for cells in self._headers
-                    for k, cell in enumerate(cells)
-                    if fold(cell) == fold(spelling)
-                }
+                wanted = spelling if fold is str else _folded(spelling)
+                found = {k for row in rows for k, cell in enumerate(row) if fold(cell) == wanted}
                 if len(found) > 1:
-                    places = " or ".join(str(k + 1) for k in sorted(found))
+                    places = " or ".join(f"{k + 1} ({self.label(k)})" for k in sorted(found)[:30])
                     raise ValueError(f"it has several columns {name!r}; choose by number, {places}")
                 if found:
                     return found.pop()
         return int(name) - 1 if name.isdecimal() and 1 <= int(name) <= self.width else None
 
+    def require(self, name: str, option: str) -> int:
+        if (found := self.find(name)) is None:
+            names = self.labels(range(self.width))
+            raise ValueError(f"it has no column {name!r}; choose with {option} among {names}")
+        return found
+
+    def require_several(self, names: str, option: str) -> list[int]:
+        """One name, or several with commas between."""
+        parts = [names] if self.find(names) is not None else names.split(",")
+        return [self.require(part.strip(), option) for part in parts]
+
+    def notes_on(self, used: Sequence[int]) -> list[str]:
+        """What was done to the file and to these columns, and which others were left out."""
+        taken = set(used)
+        others = [k for k, kind in enumerate(self.kinds) if kind and k not in taken]
+        left = [f"left out column{'s' * (len(others) > 1)} {self.labels(others)}"] if others else []
+        return [*left, *[self._remarks[k] for k in used if k in self._remarks][:9], *self.notes]
+
     def numbers(self, k: int) -> Array:
         """With NaN for missing cells."""
-        cells = self.cells(k)
-        given = [(i, cell) for i, cell in enumerate(cells) if not is_missing(cell)]
-        marks = self._decimal or ".,"
-        faults = {
-            mark: [i for i, cell in given if not NUMBER[mark].fullmatch(cell)] for mark in marks
-        }
-        fitting = [mark for mark in marks if not faults[mark]]
-        if not fitting:
-            i = min(faults.values(), key=len)[0]
-            raise ValueError(
-                f"line {self.rows[i].line} must have a number in column {self.label(k)}, written as"
-                f" the others are, got {shown(cells[i])}"
-            )
-        marked = next((i for i, cell in given if "," in cell or "." in cell), None)
-        if len(fitting) == 2 and marked is not None:
-            return to_numbers(cells, self._decimal_mark(self.rows[marked].line, cells[marked]))
-        return to_numbers(cells, fitting[0])
+        if self.stored[k].dtype.kind == "f":
+            return self.stored[k]
+        if k not in self._numbers:
+            mark = self.decimal or self.mark_shown or ("," if self.delimiter == ";" else ".")
+            cells = self.stored[k].tolist() if self.stored[k].dtype == object else self.cells(k)
+            quick = cell_text.plain_numbers(cells, mark)
+            self._numbers[k] = self._dressed_numbers(k) if quick is None else quick
+        return self._numbers[k]
 
-    def _decimal_mark(self, line: int, cell: str) -> str:
-        """For a column such as 1.234, whose mark may also group thousands."""
-        others = [x for row in self.rows[:1000] for x in row.cells]
-        shown_by = [
-            a
-            for a, b in (".,", ",.")
-            if any(NUMBER[a].fullmatch(x) and not NUMBER[b].fullmatch(x) for x in others)
+    def numbers_if_all(self, k: int) -> Array | None:
+        try:
+            return self.numbers(k) if self.kinds[k] in ("number", "measure") else None
+        except ValueError:
+            return None
+
+    def _dressed_numbers(self, k: int) -> Array:
+        cells = self.cells(k)
+        if UNSTORED in cells:
+            raise ValueError(
+                f"column {self.label(k)} has formulas without stored values, as in"
+                f" {self.place(cells.index(UNSTORED))}; open the workbook in a spreadsheet"
+                " program, let it calculate, and save it"
+            )
+        distinct = [
+            x for x in dict.fromkeys(cells) if not (cell_text.is_missing(x) or x in NO_READING)
         ]
-        if len(shown_by) == 1:
-            return shown_by[0]
-        if ("," in cell) == (self._delimiter == ";"):
+        amounts = [cell_text.amount(x) or Amount("?") for x in distinct]
+        faults = {
+            mark: [
+                x
+                for x, y in zip(distinct, amounts, strict=True)
+                if not NUMBER[mark].fullmatch(y.digits)
+            ]
+            for mark in self.decimal or ".,"
+        }
+        fitting = [mark for mark, unfit in faults.items() if not unfit]
+        if not fitting:
+            raise self._refusal(k, cells, min(faults.values(), key=len)[0])
+        marked = next((x for x in distinct if re.search(r"\d[.,]\d", x)), None)
+        if len(fitting) == 2 and marked:
+            fitting = [self._decimal_mark(self.place(cells.index(marked)), marked)]
+        values = cell_text.to_numbers([x.digits for x in amounts], fitting[0])
+        values *= self._scales(k, cells, dict(zip(distinct, amounts, strict=True)))
+        known = dict(zip(distinct, values.tolist(), strict=True))
+        return np.array([known.get(cell, np.nan) for cell in cells])
+
+    def _scales(self, k: int, cells: list[str], amounts: dict[str, Amount]) -> list[float]:
+        """What 1.5K and 2M multiply by. Any other unit must be the same throughout."""
+        units = {x: y.unit for x, y in amounts.items() if re.search("[1-9]", y.digits)}
+        counts = Counter(units.values())
+        if len(counts.keys() & _MULTIPLES.keys()) > 1 and counts.keys() <= {"", *_MULTIPLES}:
+            self._remarks[k] = f"read K, M and B in {self.label(k)} as 1e3, 1e6 and 1e9"
+            return [_MULTIPLES.get(x.unit, 1) for x in amounts.values()]
+        # Ledgers put the currency on some rows only, but 5% and 0.05 may be the same number.
+        if all(cell_text.is_sign(unit) and unit not in ("%", "‰") for unit in counts):
+            del counts[""]
+        usual = max(counts, key=counts.__getitem__, default="")
+        if len(counts) > 1:
+            odd = next(x for x, unit in units.items() if unit != usual and unit in counts)
+            raise self._refusal(k, cells, odd)
+        if usual:
+            self._remarks[k] = f"read the numbers in {self.label(k)} without their {usual!r}"
+        return [1] * len(amounts)
+
+    def _refusal(self, k: int, cells: list[str], cell: str) -> ValueError:
+        return ValueError(
+            f"{self.place(cells.index(cell))} must have a number in column {self.label(k)},"
+            f" written as the others are, got {shown(cell)}"
+        )
+
+    def _decimal_mark(self, place: str, cell: str) -> str:
+        """For a column such as 1.234, whose mark may also group thousands."""
+        if self.mark_shown:
+            return self.mark_shown
+        if ("," in cell) == (self.delimiter == ";"):
             return "," if "," in cell else "."
         raise ValueError(
-            f"{cell!r} on line {line} may have a decimal mark or thousands;"
+            f"{cell!r} on {place} may have a decimal mark or thousands;"
             " choose --decimal . or --decimal ,"
         )
+
+
+def _folded(name: str) -> str:
+    return " ".join(tidy(name).casefold().replace("_", " ").split())

@@ -5,10 +5,10 @@ import csv
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from germgrain._io.read.tables.cells import NUMBER, is_number, tidy
+from germgrain._io.read.tables.cells import CURRENCY, NUMBER, is_number, tidy
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,13 +17,15 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _COMMENT = re.compile(r"\s*(?:#(?![A-Z/]+0?[!?]|N/?A\b)|%|//)+")
-_WORD = re.compile(r'"([^"]*)"|(\S+(?: \d\d?:\d\d\S*)?)')
+# A time of day, a currency and a per cent sign stay with their neighbour.
+_WORD = re.compile(
+    r'"([^"]*)"|((?:[-(]?[$€£¥] +)?\S+(?: \d\d?:\d\d\S*(?: [AP]M\b)?| [%€](?!\S)(?! [-\d]))?)'
+)
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
-    is_comment: bool = False
 
 
 def decode(content: bytes, encoding: str | None) -> str:
@@ -44,57 +46,100 @@ def decode(content: bytes, encoding: str | None) -> str:
         text = content.decode("cp1252", "replace")
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
-        raise ValueError("it is neither text nor .npy, .npz, .xlsx, TIFF or PNG")
+        raise ValueError("it is neither text nor a known format; for bare numbers give --raw")
     return text
 
 
-def split(text: str, delimiter: str | None, decimal: str | None) -> tuple[list[Row], str]:
-    """The rows that are not empty, and the delimiter: " " for blanks, or "" for one column."""
-    lines = re.split("\r*\n|[\r\x85\u2028\u2029]", text)
-    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.I):
-        delimiter, lines[0] = delimiter or declared[1], ""
-    plain = [line for line in lines if line.strip() and not _COMMENT.match(line)]
-    if delimiter is None:
-        delimiter = _guess_delimiter(plain, decimal)
-    comments = []
-    for i, line in enumerate(lines):
-        if mark := _COMMENT.match(line):
-            # A column may be named "#".
-            body = line if line[mark.end() :][:1] == delimiter != " " else line[mark.end() :]
-            comments.append(Row(i + 1, next(_cells([body.replace('"', "")], delimiter))[1], True))
-            lines[i] = ""
-    rows = [
-        Row(line, cells)
-        for line, cells in _cells(lines, delimiter)
-        if any(cells) or (len(cells) == 1 and '"' in lines[line - 1])
-    ]
-    return sorted(rows + comments), delimiter
+def split_lines(text: str) -> list[str]:
+    """A quoted cell over several lines moves to the first, and leaves the others empty."""
+    if "\r" in text:
+        text = (re.sub("\r+\n", "\n", text) if "\r\r\n" in text[:9999] else text).replace(
+            "\r\n", "\n"
+        )
+    for mark in "\r\x85\u2028\u2029":
+        if mark in text:
+            text = text.replace(mark, "\n")
+    lines = text.split("\n")
+    for i in [i for i, line in enumerate(lines) if line.count('"') % 2] if '"' in text else ():
+        if is_comment(lines[i]) or not re.search(r'(?:^|[,;|\t]) *"(?:[^"]|"")*$', lines[i]):
+            continue
+        last = next((k for k, x in enumerate(lines[i + 1 : i + 11], i + 1) if x.count('"') % 2), 0)
+        if not last:
+            raise ValueError(f"line {i + 1} opens a quote that is not closed")
+        lines[i : last + 1] = [" ".join(lines[i : last + 1])] + [""] * (last - i)
+    return lines
 
 
-def _cells(lines: Sequence[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    if delimiter == " ":
-        for i, line in enumerate(lines, 1):
-            yield i, [tidy(quoted or word) for quoted, word in _WORD.findall(line)]
-        return
-    reader, first = csv.reader(lines, delimiter=delimiter or "\0", skipinitialspace=True), 1
-    for cells in reader:
-        quotes = sum(line.count('"') for line in lines[first - 1 : reader.line_num])
-        if reader.line_num > first and (quotes % 2 or reader.line_num > first + 10):
-            raise ValueError(f"line {first} opens a quote that is not closed")
-        yield first, [tidy(cell) for cell in cells]
-        first = reader.line_num + 1
+def is_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line))
 
 
-def _guess_delimiter(lines: list[str], decimal: str | None) -> str:
-    sample = lines[len(lines) // 3 :: len(lines) // 300 + 1]
-    bare = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in sample]
+class Lines:
+    """Lines that are cut into cells when asked for, as most never need to be.
+
+    The delimiter is " " for blanks, and "" for one column.
+    """
+
+    def __init__(self, lines: list[str], delimiter: str | None, decimal: str | None) -> None:
+        self.lines = lines
+        self._sample = _spread(lines)
+        if delimiter is None:
+            delimiter = _guess_delimiter(lines, [lines[i] for i in self._sample], decimal)
+        self.delimiter = delimiter
+
+    def cut(self, line: str) -> list[str]:
+        if self.delimiter == " ":
+            return [tidy(quoted or word) for quoted, word in _WORD.findall(line)]
+        if '"' not in line:
+            return list(map(tidy, line.split(self.delimiter or "\0")))
+        reader = csv.reader([line], delimiter=self.delimiter or "\0", skipinitialspace=True)
+        return list(map(tidy, next(reader)))
+
+    def rows(self, indices: Iterable[int]) -> Iterator[Row]:
+        """Those of these lines that are neither empty nor comments."""
+        for i in indices:
+            if (line := self.lines[i]) and not is_comment(line):
+                cells = self.cut(line)
+                if any(cells) or (len(cells) == 1 and '"' in line):
+                    yield Row(i + 1, cells)
+
+    def sample(self) -> list[list[str]]:
+        """Rows from all over the last two thirds."""
+        return [row.cells for row in self.rows(self._sample)]
+
+    def uncommented(self, i: int) -> str:
+        line = self.lines[i]
+        mark = _COMMENT.match(line)
+        # A column may be named "#".
+        if not mark or line[mark.end() :][:1] == self.delimiter != " ":
+            return line
+        return line[mark.end() :].replace('"', "")
+
+
+def _spread(lines: list[str]) -> list[int]:
+    def plain(indices: Iterable[int]) -> list[int]:
+        return [i for i in indices if lines[i].strip() and not is_comment(lines[i])]
+
+    stride = len(lines) // 400 + 1
+    found = plain(range(0, len(lines), stride | 1))
+    if len(found) < 50:
+        found = plain(range(len(lines)))
+    found = found[len(found) // 3 :]
+    size = sum(len(lines[i]) for i in found)
+    return found[:: max(1, len(found) // 200, min(size // 20_000, len(found) // 3))]
+
+
+def _guess_delimiter(lines: list[str], sample: list[str], decimal: str | None) -> str:
+    bare = [re.sub(r'"[^"]*"', "q", line[:2000]).strip(" ") for line in sample]
 
     def mostly(holds: Sequence[object]) -> bool:
         return sum(map(bool, holds)) > len(holds) / 2
 
     for mark in ";|\t":
-        if mostly([mark in re.sub(r",\t|\t,", ",", line.strip()) for line in bare]):
+        is_there = mostly([mark in re.sub(r",\t|\t,", ",", line) for line in bare])
+        if is_there and not (mark == "\t" and mostly(list(map(_is_padded, bare)))):
             return mark
+    bare = list(map(_unsigned, bare))
     if mostly(["," in line for line in bare]) and decimal != "," and _commas_split(lines, bare):
         return ","
     # A blank may also group thousands, but a reading as columns cannot pass for one series.
@@ -104,27 +149,39 @@ def _guess_delimiter(lines: list[str], decimal: str | None) -> str:
     return " " if mostly(has_blanks) else ""
 
 
+def _is_padded(line: str) -> bool:
+    """Whether its tabs only indent or end it, and something else parts its cells."""
+    return "\t" not in line.strip() and bool(re.search(r"[, ]", line.strip()))
+
+
+def _unsigned(line: str) -> str:
+    return re.sub(rf"\s?(?:{CURRENCY}|%)\s*|[()]", "", line)
+
+
 def _commas_split(lines: list[str], sample: list[str]) -> bool:
-    """Whether commas part columns, and are not decimal marks."""
+    """Whether commas part columns, and are neither decimal marks nor between thousands."""
     words = [word for line in sample for word in tidy(line).split()]
-    if sum(not NUMBER[","].fullmatch(word) for word in words if "," in word) > len(
-        sample
-    ) / 4 or any(", " in line for line in sample):
+    if any(", " in line for line in sample):
+        return True
+    if sum(not is_number(word) for word in words if "," in word) > len(sample) / 4:
         return True
     if len(words) > 1.5 * len(sample) or not all("," in line for line in sample if is_number(line)):
         return False
-    start = next((i for i, line in enumerate(lines) if NUMBER[","].fullmatch(tidy(line))), 0)
-    pairs = [tidy(line).split(",") for line in sample if is_number(tidy(line))]
+    plain = (line for line in lines if line.strip() and not is_comment(line))
+    head = [tidy(_unsigned(line)) for line in itertools.islice(plain, 200)]
+    start = next((i for i, line in enumerate(head) if is_number(line)), 0)
+    pairs = [tidy(line).split(",")[:2] for line in sample if is_number(tidy(line))]
     if any(left == "-0" or re.match(r"0\d|.*[eE]", right) for left, right in pairs):
         return False
     if start > 0:
-        return len(next(csv.reader([lines[start - 1]]))) > 1
-    firsts = [line.partition(",")[0].strip() for line in lines[:50]]
-    if all(first.isdigit() for first in firsts):
+        return len(next(csv.reader([head[start - 1]]), [])) > 1
+    firsts = [line.partition(",")[0].strip() for line in head[:50]]
+    if all(first.isdecimal() for first in firsts):
         steps = Counter(int(b) - int(a) for a, b in itertools.pairwise(firsts))
         if len(steps) == 1 and 0 not in steps:
             return True
+    other = "--decimal ," if NUMBER[","].fullmatch(tidy(sample[0])) else "--delimiter none"
     raise ValueError(
         f"a line such as {sample[0]!r} may be two columns or one number;"
-        " choose --delimiter , or --decimal ,"
+        f" choose --delimiter , or {other}"
     )

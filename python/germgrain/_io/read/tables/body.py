@@ -1,0 +1,130 @@
+"""Turns the lines of data into columns: with numpy.loadtxt if they are plain, else one by one."""
+
+import contextlib
+import itertools
+
+import numpy as np
+
+from germgrain._io.read.tables.blocks import FEW_ROWS
+from germgrain._io.read.tables.cells import NO_READING, column_kind, kind_of
+from germgrain._io.read.tables.layout import TYPED, Layout, column_names
+from germgrain._io.read.tables.table import Table
+from germgrain._io.read.tables.text import Lines, is_comment
+from germgrain._support.checks import Array, shown
+
+_DATE_BYTES = 36
+_MOST_CELLS = 2**27
+
+
+def read_body(text: Lines, decimal: str | None, only_if_plain: bool = False) -> Table:
+    """With `only_if_plain`, it refuses lines that may hold more than one block."""
+    layout = Layout(text)
+    shown_mark = min(layout.marks) if len(layout.marks) == 1 else None
+    has_points = (decimal or shown_mark) == "." or not (
+        decimal or layout.marks or text.delimiter == ";"
+    )
+    found = _load(layout, has_points)
+    if only_if_plain and (not found or len(layout.titles) + len(layout.footer) >= FEW_ROWS):
+        raise ValueError("it is not one plain block")
+    stored, lines = found or _cut(layout)
+    kinds = [kind or _sparse_kind(x) for kind, x in zip(layout.kinds, stored, strict=True)]
+    notes = [
+        f"left out the text on line{'s' * (len(rows) > 1)} "
+        + " to ".join(map(str, sorted({rows[0].line, rows[-1].line})))
+        + f", {where} the table: {shown(' '.join(rows[0].cells).strip())}"
+        for rows, where in ((layout.titles, "above"), (layout.footer, "below"))
+        if rows
+    ]
+    names = column_names(layout.headers, layout.width)
+    return Table(
+        stored, kinds, names, lines, layout.headers, notes, decimal, shown_mark, text.delimiter
+    )
+
+
+def _sparse_kind(column: Array) -> str:
+    """Of a column that was empty wherever we looked."""
+    return column_kind(itertools.islice(filter(kind_of, dict.fromkeys(column.tolist())), 200))
+
+
+def _load(layout: Layout, has_points: bool) -> tuple[list[Array], range | Array] | None:
+    lines, count = layout.text.lines, len(layout.sample[0])
+    is_whole = not any(lines[layout.stop : layout.stop + 2]) and len(lines) <= layout.stop + 2
+    body, skipped = (lines, layout.first) if is_whole else (lines[layout.first : layout.stop], 0)
+    if count > layout.width or any(layout.kinds[count:]):
+        return None
+    if layout.text.delimiter == " " and count != layout.width:
+        return None
+    quick = {"number": "f8" if has_points else "O", "date": f"S{_DATE_BYTES}"}
+    wanted = [quick.get(kind, "O") for kind in layout.kinds[:count]]
+    for types in dict.fromkeys([tuple(wanted), ("O",) * count]):
+        with contextlib.suppress(ValueError):
+            stored = _loadtxt(body, skipped, types, layout.text.delimiter)
+            if not _is_all_data(stored, layout):
+                continue
+            numbers: range | Array = range(layout.first + 1, layout.stop + 1)
+            if len(stored[0]) != len(numbers):
+                numbers = np.array([i for i in numbers if lines[i - 1].strip()])
+            if len(stored[0]) == len(numbers):
+                empty = np.broadcast_to(np.array("", dtype=object), len(numbers))
+                return stored + [empty] * (layout.width - count), numbers
+    return None
+
+
+def _loadtxt(lines: list[str], skipped: int, types: tuple[str, ...], delimiter: str) -> list[Array]:
+    is_uniform = len(set(types)) == 1
+    found = np.loadtxt(
+        lines,
+        dtype=types[0] if is_uniform else ",".join(types),
+        comments=None,
+        delimiter=None if delimiter == " " else delimiter or "\0",
+        skiprows=skipped,
+        quotechar='"',
+        ndmin=2 if is_uniform else 1,
+    )
+    stored = list(found.T) if is_uniform else [found[name] for name in found.dtype.names or ()]
+    if len(stored) != len(types):
+        raise ValueError("the rows are not as wide as they seemed")
+    return stored
+
+
+def _is_all_data(stored: list[Array], layout: Layout) -> bool:
+    """Whether no comment, heading or empty row has slipped in as text, and no date was cut."""
+    for column in stored:
+        if column.dtype.kind == "S":
+            letters = column[:, None].view(np.uint8)
+            if letters[:, -1].any() or (letters[:, 0] - np.uint8(ord("0")) > 9).any():
+                return False
+    key = next((k for k, kind in enumerate(layout.kinds) if kind in TYPED), 0)
+    for k in {0, key}:
+        if stored[k].dtype == object:
+            odd = {x for x in stored[k].tolist() if not x[:1].isdigit()}
+            if any(map(is_comment, odd)):
+                return False
+            words = (x.strip() for x in odd - NO_READING if k == key and x[:1] != "-")
+            if any(not x or kind_of(x) == "text" for x in words):
+                return False
+    # After a blank, a quote is no quote to numpy.
+    return not any(x.dtype == object and x[0].lstrip().startswith('"') for x in stored)
+
+
+def _cut(layout: Layout) -> tuple[list[Array], Array]:
+    rows, width = list(layout.text.rows(range(layout.first, layout.stop))), layout.width
+    if len(rows) * width > _MOST_CELLS:
+        raise ValueError(f"it must have at most {_MOST_CELLS} cells, got {len(rows) * width}")
+    table = np.full((len(rows), width), "", dtype=object)
+    for i, (line, cells) in enumerate(rows):
+        is_free_text = layout.kinds[-1] in ("text", "") and kind_of(cells[:width][-1]) == "text"
+        # The last year of a table with the months across may not be over.
+        may_be_short = layout.text.delimiter != " " or (i == len(rows) - 1 and width == 13)
+        if (any(cells[width:]) and not (is_free_text and _are_words(cells[width:]))) or (
+            len(cells) < width
+            and not may_be_short
+            and any(x in TYPED for x in layout.kinds[len(cells) - 1 :])
+        ):
+            raise ValueError(f"line {line} has {len(cells)} cells, and the table {width}")
+        table[i, : len(cells)] = cells[:width]
+    return list(table.T), np.array([row.line for row in rows])
+
+
+def _are_words(cells: list[str]) -> bool:
+    return all(kind_of(cell) in ("text", "") for cell in cells)
