@@ -108,7 +108,7 @@ def fractional(
 
 def _estimate(sample: Data, grid: Grid, is_poisson: bool) -> Estimate:
     """The small balls of Poisson counts are no noise, and must not be corrected as such."""
-    options: dict[str, Any] = {"method": "variations"} if is_poisson else {}
+    options: dict[str, Any] = {"allow": ()} if is_poisson else {}
     if len(set(grid.spacing)) > 1:
         options["sites"] = grid
     with warnings.catch_warnings(action="ignore", category=HurstWarning):

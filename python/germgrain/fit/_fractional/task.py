@@ -38,7 +38,7 @@ class Task:
     ) -> None:
         self.data, self.spacing, self.found, self.jumps = data, spacing, found, jumps
         self.replicates, self.dim = replicates, data.values.ndim
-        self.effects = list(getattr(found, "effects", ()))
+        self.effects = list(found.effects)
         # Above 1 a field can only be sampled on a few thousand sites.
         highest = 0.495 if jumps else 0.99 if self.dim > 1 or found.hurst < 1.01 else 1.95
         self.hurst = float(np.clip(found.hurst, 0.01, highest))

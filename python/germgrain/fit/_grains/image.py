@@ -60,6 +60,12 @@ class Image:
         missing = None if self.missing is None else self.missing[box]
         return Image(self.cells[box], missing, self.spacing, self.threads)
 
+    def thinned(self, strides: tuple[int, ...]) -> "Image":
+        if max(strides) == 1:
+            return self
+        sparse = self.window(tuple(slice(None, None, stride) for stride in strides))
+        return Image(sparse.cells, sparse.missing, self.spacing * strides, self.threads)
+
     def like(self, cells: Array) -> "Image":
         """A simulation, seen through the same mask."""
         return Image(cells, self.missing, self.spacing)

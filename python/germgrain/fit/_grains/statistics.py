@@ -23,6 +23,9 @@ class Survey:
         depth = radius * ((1 - 2.3 / math.log1p(-coverage)) ** (1 / image.dim) - 1)
         self._outward = _radii(min(depth, 4 * radius))
         self._inward = _radii(radius * (1.1 + coverage))
+        self._outer, self._inner = (
+            [_strides(image, x) for x in radii] for radii in (self._outward, self._inward)
+        )
         self._strides = np.maximum(radius / image.spacing, 1).astype(int)
         steps, counts = self._strides * image.spacing, -(image.cells.shape // -self._strides)
         sides = 4 * max(radius, 1) * 2.0 ** np.arange(12)
@@ -33,7 +36,9 @@ class Survey:
     def measure(self, image: Image) -> Array:
         """One row: the coverage, the shares of unlike pairs, and then the statistics of shape."""
         unlike, pairs = image.unlike(self.lags.steps)
-        grains, pores = image.packed, image.packed.inverted()
+        views = {each: image.thinned(each).packed for each in {*self._outer, *self._inner}}
+        grains = [views[strides] for strides in self._outer]
+        pores = [views[strides].inverted() for strides in self._inner]
         return np.concatenate(
             [
                 [image.coverage],
@@ -45,10 +50,10 @@ class Survey:
         )
 
     def _patchiness(self, image: Image) -> Array:
-        thinned = tuple(slice(None, None, stride) for stride in self._strides)
-        excess = image.cells[thinned] - np.float32(image.coverage)
-        if image.missing is not None:
-            excess[image.missing[thinned]] = 0
+        thinned = image.thinned(tuple(self._strides))
+        excess = thinned.cells - np.float32(image.coverage)
+        if thinned.missing is not None:
+            excess[thinned.missing] = 0
         variances = []
         for box in self._boxes:
             sums = excess
@@ -96,12 +101,19 @@ def _radii(largest: float) -> Array:
     return np.r_[0, np.unique(np.sqrt(np.maximum(np.rint(wanted**2), 1))) + 1e-9]
 
 
-def _growth(phase: Packed, radii: Array) -> tuple[list[float], list[float]]:
+def _growth(views: list[Packed], radii: Array) -> tuple[list[float], list[float]]:
     """As a phase grows: the root of the share left, whose spread is steady, and Euler's number."""
     left, euler = [], []
-    for radius in radii:
+    for phase, radius in zip(views, radii, strict=True):
         grown = phase.dilated(float(radius)) if radius else phase
         covered, known = grown.totals()
         left.append(math.sqrt(1 - covered / known) if known >= 64 else math.nan)
         euler.append(grown.densities(1)[-1] if known >= 64 else math.nan)
     return left, euler
+
+
+def _strides(image: Image, radius: float) -> tuple[int, ...]:
+    """A long dilation is slow and blind to detail, so it looks at every second cell or fewer."""
+    cells = 3 if image.dim == 2 else 1.5
+    strides = np.minimum(radius / cells / image.spacing, np.divide(image.cells.shape, 8))
+    return tuple(2 ** int(math.log2(max(stride, 1))) for stride in strides)
