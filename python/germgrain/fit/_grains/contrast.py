@@ -111,7 +111,9 @@ class Contrast:
             gtol=1e-12,
             max_nfev=60,
         )
-        return Solution(family, found.x, float(found.cost))
+        # The optimiser stays strictly inside, where a spread of 0 would show as 1e-9.
+        low = family.bounds[0]
+        return Solution(family, np.where(found.x < low + 1e-9, low, found.x), float(found.cost))
 
     def minima(self, grain: str, sizes: str, is_aligned: bool) -> list["Solution"]:
         """From starts of each kind of shape and alignment; the best first."""

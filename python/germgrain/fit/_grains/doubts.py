@@ -4,13 +4,16 @@ import math
 
 import numpy as np
 
+from germgrain._support.checks import Array
 from germgrain.fit._envelope import Envelope
-from germgrain.fit._grains.contrast import Contrast, Solution
+from germgrain.fit._grains.contrast import Solution
 from germgrain.fit._grains.family import MOST_ASPECT, MOST_SPREAD, Family
+from germgrain.fit._grains.image import Image
 from germgrain.fit._grains.statistics import DIRECTION, PATCHINESS
 from germgrain.fit._result import listed
 
 _SIZES = ("intensity", "radius", "length", "semi_major", "semi_minor")
+_SPECKLE = "Single cells look flipped, as by noise, which a median filter would mend"
 
 
 def beyond_limits(solution: Solution, names: list[str], is_resolved: bool) -> dict[str, list[str]]:
@@ -41,40 +44,42 @@ def vague(parameters: dict[str, float], errors: dict[str, float]) -> list[str]:
     return [name for name, error in errors.items() if scales[name] / 2 < error < math.inf]
 
 
-def rejection(envelope: Envelope, contrast: Contrast, solution: Solution) -> str:
-    return "; ".join(
-        [
-            f"the image rejects this model (p = {envelope.pvalue:.3g}): it differs in"
-            f" {listed([f'the {name}' for name in envelope.outside[:3]] or ['several ways'])}."
-            " The parameters are those of the closest model, and need not describe real grains."
-            " Their errors were widened by the scatter between parts of the image, and between"
-            " fits to short and to long distances",
-            *_hints(envelope, contrast, solution),
-        ]
-    ).replace("distances; ", "distances. Hints: ", 1)
+def rejection(envelope: Envelope, solution: Solution, image: Image, twin: Image) -> str:
+    """`twin` is a simulation of the closest model."""
+    ways = listed([f"the {name}" for name in envelope.outside[:3]] or ["several ways"])
+    hints = [_SPECKLE] if _is_speckled(image, twin) else _hints(envelope, solution.family)
+    return (
+        f"the image rejects this model (p = {envelope.pvalue:.3g}): it differs in {ways}. The"
+        " parameters are those of the closest model, and need not describe real grains. Their"
+        " errors were widened by the scatter between parts of the image, and between fits to short"
+        " and to long distances" + "".join(f". {hint}" for hint in hints)
+    )
 
 
-def _hints(envelope: Envelope, contrast: Contrast, solution: Solution) -> list[str]:
-    family: Family = solution.family
-    scores = {each.name: each.values for each in envelope.deviations}
+def _hints(envelope: Envelope, family: Family) -> list[str]:
+    # A wrong model also misjudges the noise of the other statistics, so only the clear ones count.
+    scores = {each.name: each.values / envelope.limit for each in envelope.deviations}
     hints = []
-    if _is_speckled(contrast, solution):
-        hints.append("single cells look flipped, as by noise, which a median filter would mend")
-    if DIRECTION in envelope.outside and family.frame is None:
+    if np.abs(scores.get(DIRECTION, 0)).max() > 2 and family.frame is None:
         advice = "ellipsoids or capsules" if family.grain == "ball" else "aligned grains"
-        hints.append(f"directions differ, so check the spacing or try {advice}")
-    if PATCHINESS in envelope.outside and scores[PATCHINESS].max() > envelope.limit:
-        hints.append("the coverage varies from place to place, as with clusters or a trend")
+        hints.append(f"Directions differ, so check the spacing or try {advice}")
+    if np.max(scores.get(PATCHINESS, 0)) > 2:
+        hints.append("The coverage varies from place to place, as with clusters or a trend")
     if family.sizes == "fixed":
-        hints.append("lognormal or gamma sizes may fit better")
+        hints.append("Lognormal or gamma sizes may fit better")
     return hints
 
 
-def _is_speckled(contrast: Contrast, solution: Solution) -> bool:
-    """Whether far more neighbours differ than the pairs two cells apart lead one to expect."""
-    lags, curve = contrast.lags, contrast.curve(solution.family, solution.point)
-    one, two = (np.abs(lags.distance - k) < 0.3 for k in (1, 2))
-    if not (one.any() and two.any()):
-        return False
-    found, expected = (x[one].mean() / x[two].mean() for x in (contrast.unlike, curve))
-    return bool(found > 1.06 * expected)
+def _is_speckled(image: Image, twin: Image) -> bool:
+    return bool((_lone_cells(image) > 4 * _lone_cells(twin) + 20).any())
+
+
+def _lone_cells(image: Image) -> Array:
+    """In the pores and in the grains: the cells that differ from each neighbour across a face."""
+    lone = np.ones(image.cells.shape, bool) if image.missing is None else ~image.missing
+    for axis in range(image.dim):
+        unlike = np.moveaxis(np.diff(image.cells, axis=axis), axis, 0)
+        along = np.moveaxis(lone, axis, 0)
+        along[1:] &= unlike
+        along[:-1] &= unlike
+    return np.bincount(image.cells[lone], minlength=2)

@@ -25,7 +25,6 @@ from germgrain.fit._grains.image import (
 from germgrain.fit._grains.statistics import Survey
 from germgrain.fit._replicates import Replicates, best_window, window_sides
 from germgrain.fit._result import Fit, announced, listed
-from germgrain.sites import Grid
 
 _ALIGNED_LEVEL = 0.01
 _MOST_GRAINS = 500_000
@@ -155,7 +154,7 @@ class _Task:
         survey = Survey(window, self.lags)
         simulated = self.replicates.measure(
             best.family.model(best.point, contrast.coverage, 1.0),
-            Grid(window.cells.shape, tuple(window.spacing)),
+            window.grid,
             lambda cells: survey.measure(window.like(cells)),
             bool,
         )
@@ -244,6 +243,10 @@ class _Task:
             contrast = Contrast.of(self.image, self.lags, power)
             others.append(contrast.minimum(best.family, best.point))
         gaps = [refits.distances_to(other) for other in others]
+        # An intensity may be many times greater in another fit, and then the ratio is what counts.
+        intensity = refits.parameters["intensity"]
+        for gap in gaps:
+            gap["intensity"] = intensity * math.log1p(gap["intensity"] / intensity)
         # The simulations are of the first fit, so they are centred on its curve.
         rows = trial.rows[:, : 1 + len(self.lags.steps)].copy()
         rows[:, 1:] += first.residuals(rows) - refits.residuals(rows)
@@ -255,4 +258,6 @@ class _Task:
             )
             for name, error in simulated.items()
         }
-        return refits, errors, [doubts.rejection(trial.envelope, even, best)]
+        window, model = trial.window, best.family.model(best.point, even.coverage, 1.0)
+        twin = model.sample(window.grid, seed=self.replicates.seed, dtype=bool, threads=1)
+        return refits, errors, [doubts.rejection(trial.envelope, best, window, window.like(twin))]

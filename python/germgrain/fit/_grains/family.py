@@ -150,7 +150,7 @@ class Family:
         )
 
     def _law(self, mean: float, at: dict[str, Any]) -> Any:
-        # The optimiser stops just short of a bound, and the quantiles of gamma laws need room.
+        # scipy has no such law without any spread.
         variance = max(float(at["variance"]), 1e-6)
         if self.sizes == "gamma":
             return scipy.stats.gamma(1 / variance, scale=mean * variance)

@@ -11,6 +11,7 @@ from germgrain._support.checks import Array
 from germgrain.fit._grains.variogram import unit_ball
 from germgrain.morphology._image import Image as GivenImage
 from germgrain.morphology._packed import Packed
+from germgrain.sites import Grid
 
 _LEAST_CELLS, _LEAST_PATCHES, _LEAST_FEATURES = 256, 16, 2.5
 
@@ -27,6 +28,10 @@ class Image:
     @property
     def dim(self) -> int:
         return self.cells.ndim
+
+    @property
+    def grid(self) -> Grid:
+        return Grid(self.cells.shape, self.spacing.tolist())
 
     @cached_property
     def packed(self) -> Packed:
@@ -115,7 +120,8 @@ def rough_radius(image: Image) -> float:
         found = f"for about {patches:.0f}" if math.isfinite(radius) else "for less than one"
         raise ValueError(
             f"the image is too small for its grains: it must have room for {_LEAST_PATCHES} side by"
-            f" side, but the shape {image.cells.shape} has room {found}; use a wider view"
+            f" side, but the shape {image.cells.shape} has room {found}. Use a wider view, or"
+            " mask any large empty or full region that is no part of the sample"
         )
     reach = _distance_at(image, pores * coverage) / half_shift
     extents = np.minimum(2 * reach, image.spacing * image.cells.shape)
