@@ -17,7 +17,7 @@ inline void fill_normals(const Block& key, std::uint64_t first_pair, double* out
     constexpr std::size_t block = 128;
     alignas(64) double length[block], turns[block], pairs[2 * block];
     for (std::size_t done = 0; 2 * done < count; done += block) {
-      const std::size_t size = std::min(block, (count + 1) / 2 - done);
+      const std::size_t size = (std::min)(block, (count + 1) / 2 - done);
       const std::uint64_t skipped = (first_pair + done) * splitmix_step;
       GERMGRAIN_LANES
       for (std::size_t i = 0; i < whole_vectors(size); ++i) {
@@ -35,7 +35,7 @@ inline void fill_normals(const Block& key, std::uint64_t first_pair, double* out
         pairs[2 * i] = length[i] * turn.cosine;
         pairs[2 * i + 1] = length[i] * turn.sine;
       }
-      std::copy_n(pairs, std::min(2 * size, count - 2 * done), out + 2 * done);
+      std::copy_n(pairs, (std::min)(2 * size, count - 2 * done), out + 2 * done);
     }
   });
 }

@@ -1,1 +1,8 @@
 """Gaussian fields, and the samplers that draw them."""
+
+from germgrain.models._gaussian.conditioning.conditioned import conditioned
+from germgrain.models._gaussian.gaussian_model import DERIVED
+from germgrain.models._gaussian.scaled import Scaled
+from germgrain.models._gaussian.stretched import StretchedGaussian
+
+DERIVED.update(conditioned=conditioned, scaled=Scaled, stretched=StretchedGaussian)

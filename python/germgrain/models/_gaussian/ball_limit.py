@@ -21,7 +21,7 @@ class GaussianLimit(GaussianModel):
     def __post_init__(self) -> None:
         if not isinstance(self.balls, StationaryCounts):
             raise TypeError(
-                f"balls must be RandomBalls or a Piling, got {type(self.balls).__name__}"
+                f"balls must be a stationary ball or grain model, got {type(self.balls).__name__}"
             )
         self.balls._require_finite_variance()
 
@@ -32,6 +32,14 @@ class GaussianLimit(GaussianModel):
     @property
     def _precision(self) -> float:  # type: ignore[override]
         return self.balls._precision
+
+    @property
+    def _is_isotropic(self) -> bool:  # type: ignore[override]
+        return getattr(self.balls, "_is_isotropic", True)
+
+    @property
+    def _reach(self) -> float:  # type: ignore[override]
+        return getattr(self.balls, "_reach", float("inf"))
 
     def _covariance(self, x: Array, y: Array) -> Array:
         return self.balls._covariance(x, y)

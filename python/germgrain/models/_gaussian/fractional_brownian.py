@@ -11,6 +11,7 @@ from germgrain.kernels._higher_order import checked_index, power_transform, unit
 from germgrain.kernels._hyperbolic_spectra import HyperbolicSpectrum, fractional_spectrum
 from germgrain.models._gaussian.gaussian_model import GaussianModel, checked_scale
 from germgrain.models._gaussian.samplers.choice import FEW_SITES
+from germgrain.models._gaussian.samplers.circulant import working_bytes
 from germgrain.models._gaussian.samplers.dense import MOST_POINTS
 from germgrain.models._gaussian.samplers.intrinsic import Intrinsic
 from germgrain.models._gaussian.samplers.path import Path
@@ -51,6 +52,10 @@ class FractionalBrownian(GaussianModel):
     def _is_pinned(self) -> bool:
         return True
 
+    @property
+    def _is_homogeneous(self) -> bool:
+        return self.hurst < 1 and super()._is_homogeneous
+
     def _structure_function(self, distance: Array) -> Array:
         if self.hurst > 1:
             raise ValueError(
@@ -80,9 +85,18 @@ class FractionalBrownian(GaussianModel):
         if count == sites.shape[longest] and not np.delete(sites.origin, longest).any():
             if self.hurst < 1 or (self.hurst < 4 and sites.origin[longest] == 0):
                 return Path(self.hurst, self.scale, sites, longest)
-        elif self.hurst < 1:
-            sampler = Intrinsic(sites, self.hurst, self.scale)
-            # A small grid far from the origin is cheaper to factorise.
-            if count > MOST_POINTS or sampler.bytes < 8 * count**2:
-                return sampler
+        elif sampler := self._intrinsic(sites, None):
+            return sampler
         return super()._sampler(sites)
+
+    def _slanted_sampler(self, grid: Grid, matrix: Array) -> Sampler:
+        return self._intrinsic(grid, matrix) or super()._slanted_sampler(grid, matrix)
+
+    def _intrinsic(self, grid: Grid, matrix: Array | None) -> Sampler | None:
+        count = math.prod(grid.shape)
+        if self.hurst > 1 or count <= FEW_SITES:
+            return None
+        sampler = Intrinsic(grid, self.hurst, self.scale, matrix)
+        # A small grid far from the origin is cheaper to factorise.
+        is_cheaper = working_bytes(sampler.first_periods) < 8 * count**2
+        return sampler if count > MOST_POINTS or is_cheaper else None

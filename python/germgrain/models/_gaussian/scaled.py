@@ -8,6 +8,7 @@ from germgrain._support import checks
 from germgrain._support.checks import Array
 from germgrain._support.values import storable
 from germgrain.kernels._hyperbolic_spectra import HyperbolicSpectrum
+from germgrain.models._gaussian.conditioning.conditioned import Conditioned
 from germgrain.models._gaussian.gaussian_model import GaussianModel, require_gaussian
 from germgrain.models._gaussian.samplers.sampler import Noise, Sampler
 from germgrain.sites import DiscGrid, Sites
@@ -54,9 +55,9 @@ class Scaled(GaussianModel):
         """The space of `model`."""
         return self.model.space
 
-    def mean(self) -> float:
-        """E X(x): `factor` times the mean of `model`, plus `offset`."""
-        return self.factor * self.model.mean() + self.offset
+    @property
+    def _level(self) -> float:
+        return self.factor * self.model._level + self.offset
 
     @property
     def _precision(self) -> float:  # type: ignore[override]
@@ -66,8 +67,28 @@ class Scaled(GaussianModel):
     def _is_pinned(self) -> bool:
         return self.model._is_pinned
 
-    def _mean_at(self, points: Array) -> Array:
-        return self.factor * self.model._mean_at(points) + self.offset
+    @property
+    def _is_homogeneous(self) -> bool:
+        return self.model._is_homogeneous
+
+    def _unstretched(self, points: Array) -> Array:
+        return self.model._unstretched(points)
+
+    def _as_conditioned(self) -> Conditioned | None:
+        if (inner := self.model._as_conditioned()) is None:
+            return None
+        return replace(
+            inner,
+            model=Scaled(inner.model, self.factor, self.offset),
+            values=self.factor * inner.values + self.offset,
+            noise=abs(self.factor) * inner.noise,
+        )
+
+    def _mean_at(self, sites: Sites) -> Array:
+        return self.factor * self.model._mean_at(sites) + self.offset
+
+    def _variance_at(self, sites: Sites) -> Array:
+        return self.factor**2 * self.model._variance_at(sites)
 
     def _covariance(self, x: Array, y: Array) -> Array:
         return self.factor**2 * self.model._covariance(x, y)
@@ -93,6 +114,9 @@ class Scaled(GaussianModel):
 
     def _sampler(self, sites: Sites) -> Sampler:
         return Affine(self.model._sampler(sites), self.factor, self.offset, sites)
+
+    def _stretched_sampler(self, sites: Sites, matrix: Array) -> Sampler:
+        return Affine(self.model._stretched_sampler(sites, matrix), self.factor, self.offset, sites)
 
 
 class Affine(Sampler):

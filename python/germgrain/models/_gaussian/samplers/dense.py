@@ -1,38 +1,15 @@
 """Any points, by a factor of their covariance matrix."""
 
 import numpy as np
-import scipy
 
 from germgrain import _core
 from germgrain._support import checks
 from germgrain._support.checks import Array
-from germgrain._support.threads import slices
+from germgrain._support.threads import in_threads, slices
+from germgrain.models._gaussian.samplers.factor import factor
 from germgrain.models._gaussian.samplers.sampler import Covariance, Noise, Sampler
 
 MOST_POINTS = 16_384
-
-
-def factor(matrix: Array, tolerance: float) -> Array:
-    """F with F F' = matrix to within `tolerance`, read from the lower triangle. Nothing is added.
-
-    Pivoting handles a matrix of low rank. It is the second choice because rounding decides between
-    tied pivots, so that a seed would give another sample on another machine.
-    """
-    lower, failed = scipy.linalg.lapack.dpotrf(matrix, lower=True)
-    if not failed and lower.diagonal().min() ** 2 > tolerance:
-        return lower
-    del lower
-    if matrix.diagonal().max() <= tolerance:
-        return np.zeros((len(matrix), 0))
-    lower, order, rank, _ = scipy.linalg.lapack.dpstrf(matrix, tol=tolerance, lower=True)
-    result = np.tril(lower[:, :rank])[np.argsort(order)]
-    excess = (np.einsum("ij,ij->i", result, result) - matrix.diagonal()).max()
-    if excess > 1e3 * tolerance:
-        raise ValueError(
-            f"the covariance at these sites is not positive definite: it is off by {excess:.3g},"
-            f" where rounding explains {tolerance:.3g}"
-        )
-    return result
 
 
 class Dense(Sampler):
@@ -41,12 +18,20 @@ class Dense(Sampler):
     batch, is_serial = 256, True
 
     def __init__(
-        self, covariance: Covariance, points: Array, precision: float, blank: Array | None = None
+        self,
+        covariance: Covariance,
+        points: Array,
+        precision: float,
+        blank: Array | None = None,
+        most: int = MOST_POINTS,
+        is_portable: bool = False,
     ) -> None:
-        """The points that are `blank` get 0."""
+        """The points that are `blank` get 0. If `is_portable`, all machines round the variances alike."""
+        self._is_portable = is_portable
         self._covariance, self._precision, self._blank = covariance, precision, blank
         self._points, self._rows = np.unique(points + 0.0, axis=0, return_inverse=True)
-        require_few(len(self._points))
+        if len(self._points) > most:
+            require_few(len(self._points))
         self.bytes = 32.0 * len(self._points) ** 2 + 8.0 * self.batch * len(points)
 
     def prepare(self, threads: int) -> None:
@@ -56,12 +41,11 @@ class Dense(Sampler):
         self._live = np.flatnonzero(variance > 0)
         points, deviation = self._points[self._live], np.sqrt(variance[self._live])
         count = len(points)
-        matrix = np.zeros((count, count), order="F")
-        for part in slices(count, 2**22 // max(count, 1)):
-            rest = slice(part.start, None)
-            block = self._covariance(points[part, None], points[rest])
-            matrix[rest, part] = (block / deviation[part, None] / deviation[rest]).T
-        self._factor = factor(matrix, rounding(count, self._precision)) if count else matrix
+        matrix = correlations(self._covariance, points, deviation, self._precision, threads)
+        # Unequal variances leave their rounding on the diagonal, which must not pick a pivot.
+        level = float(count and not self._is_portable and np.ptp(variance) > 0)
+        tolerance = rounding(count, self._precision)
+        self._factor = factor(matrix, tolerance, level) if count else matrix
         self._factor *= deviation[:, None]
 
     def draw(self, noise: Noise, out: Array) -> None:
@@ -76,6 +60,27 @@ class Dense(Sampler):
         merged = np.zeros((len(self._points), weights.shape[1]))
         np.add.at(merged, self._rows.ravel(), weights)
         return ((self._factor.T @ merged[self._live]) ** 2).sum(axis=0)
+
+
+def correlations(
+    covariance: Covariance, points: Array, deviation: Array, precision: float, threads: int
+) -> Array:
+    """The covariance matrix over these deviations, in the lower triangle."""
+    count = len(points)
+    matrix = np.zeros((count, count), order="F")
+
+    def fill(part: slice) -> None:
+        rest = slice(part.start, None)
+        block = covariance(points[part, None], points[rest])
+        matrix[rest, part] = (block / deviation[part, None] / deviation[rest]).T
+
+    list(in_threads(fill, slices(count, block_size(precision) // max(count, 1)), threads))
+    return matrix
+
+
+def block_size(precision: float) -> int:
+    """The pairs for one call of a covariance. A tabulated one makes its table in each call."""
+    return 2**22 if precision else 2**16
 
 
 def rounding(count: int, precision: float) -> float:

@@ -1,6 +1,5 @@
 """Fractional Brownian fields on flat grids."""
 
-import itertools
 import math
 from collections.abc import Sequence
 
@@ -9,12 +8,13 @@ import scipy
 
 from germgrain._numerics.piecewise import Radial
 from germgrain._support.checks import Array
+from germgrain.models._gaussian.samplers.boxes import box_around, origin_indices
 from germgrain.models._gaussian.samplers.circulant import (
     Circulant,
     NotPositiveError,
     frequency_copies,
 )
-from germgrain.models._gaussian.samplers.embedding import Embedding, lengths
+from germgrain.models._gaussian.samplers.embedding import Embedding
 from germgrain.models._gaussian.samplers.sampler import Noise
 from germgrain.sites import Grid
 
@@ -26,13 +26,14 @@ class Intrinsic(Embedding):
     from its law given the whole lattice.
     """
 
-    def __init__(self, grid: Grid, hurst: float, scale: float) -> None:
-        self._grid, self._power = grid, 2 * hurst
-        first = np.array(grid.origin)
-        last = first + (np.array(grid.shape) - 1) * grid.spacing
-        self._choices = (1, 1.3, 2, 3) if hurst <= 0.75 else (1.3, 2, 3)
-        super().__init__(grid, np.minimum(first, 0), np.maximum(last, 0))
-        self._gain = scale * self._diameter**hurst / math.sqrt(2)
+    def __init__(self, grid: Grid, hurst: float, scale: float, matrix: Array | None = None) -> None:
+        """With a `matrix`, the field is looked at where that takes the sites."""
+        self._grid, self._power, self._matrix = grid, 2 * hurst, matrix
+        self._zeros = origin_indices(grid)
+        self._needs_all_waves = None in self._zeros
+        box = box_around(grid, matrix, with_origin=True)
+        super().__init__(box, (1, 1.3, 2, 3) if hurst <= 0.75 else (1.3, 2, 3))
+        self._gain = scale * box.diameter**hurst / math.sqrt(2)
 
     def _embed(self, choice: float, periods: Sequence[int], threads: int) -> None:
         reach, power = choice, self._power
@@ -49,28 +50,19 @@ class Intrinsic(Embedding):
                 values[between] = tail * (reach - r[between]) ** 3 / r[between]
             return values
 
-        self._circulant = Circulant(self._wrapped(covariance, reach, periods), periods, threads)
-        self._axes = [axis / self._diameter for axis in self._grid.axes()]
-        self._zeros = [np.flatnonzero(axis == 0) for axis in self._axes]
-        if not all(map(len, self._zeros)):
-            self._tie_to_origin(covariance, periods, threads)
+        values = self._box.wrapped(covariance, reach, periods, 2**15, threads)
+        self._circulant = Circulant(values, periods, threads, is_even=self._box.is_even)
+        if self._needs_all_waves:
+            self._tie_to_origin(covariance, reach, periods, threads)
 
-    def _tie_to_origin(self, covariance: Radial, periods: Sequence[int], threads: int) -> None:
-        circulant, ways = self._circulant, [[axis] for axis in self._axes]
-        for k, period in zip(self._long, periods, strict=True):
-            step = self._grid.spacing[k] / self._diameter
-            places = np.r_[
-                self._axes[k], self._axes[k][0] + np.arange(len(self._axes[k]), period) * step
-            ]
-            # The two images of each site that are nearest to the origin.
-            ways[k] = [np.fmod(np.abs(places), period * step)]
-            ways[k].append(period * step - ways[k][0])
-        cross = sum(covariance(lengths(way)).reshape(periods) for way in itertools.product(*ways))
+    def _tie_to_origin(
+        self, covariance: Radial, reach: float, periods: Sequence[int], threads: int
+    ) -> None:
+        circulant, eigenvalues = self._circulant, self._circulant.eigenvalues
+        cross = self._box.from_origin(covariance, reach, periods, threads)
         transform = scipy.fft.rfftn(cross, workers=threads).conj()
-        positive = circulant.eigenvalues > 0
-        self._phases = np.where(positive, transform, 0) / np.where(
-            positive, circulant.eigenvalues, 1
-        )
+        positive = eigenvalues > 0
+        self._phases = np.where(positive, transform, 0) / np.where(positive, eigenvalues, 1)
         self._phases *= frequency_copies(periods[-1])
         variance = float(covariance(np.zeros(1))[0])
         self._rest = variance - float(np.sum(np.abs(self._phases * circulant.scales) ** 2))
@@ -78,20 +70,20 @@ class Intrinsic(Embedding):
             raise NotPositiveError(f"the embedding of period {periods} cannot hold the origin")
 
     def draw(self, noise: Noise, out: Array) -> None:
-        waves, slopes = noise.waves(0, self._circulant.scales), noise.normals(1, self._grid.dim + 1)
-        is_site = all(map(len, self._zeros))
-        if not is_site:
+        slopes, shape = noise.normals(1, self._grid.dim + 1), self._box.shape
+        if self._needs_all_waves:
+            waves = noise.waves(0, self._circulant.scales)
             pin = np.einsum("rk,k->r", waves.reshape(noise.count, -1), self._phases.ravel()).real
             pin += math.sqrt(max(self._rest, 0)) * slopes[:, -1]
-        field = out.reshape(noise.count, *self._grid.shape)
-        field[...] = self._circulant.synthesise(waves, self._shape, noise.threads).reshape(
-            field.shape
-        )
-        if is_site:
-            pin = out[:, np.ravel_multi_index(self._zeros, self._grid.shape)[0]]
+            out.reshape(-1, *shape)[...] = self._circulant.synthesise(waves, shape, noise.threads)
+        else:
+            self._circulant.draw(noise, out.reshape(-1, *shape))
+            pin = out.reshape(-1, *self._grid.shape)[(slice(None), *self._zeros)].copy()
+        if self._matrix is not None:
+            slopes = np.einsum("rj,jk->rk", slopes[:, :-1], self._matrix)
         out -= pin[:, None]
-        for k, axis in enumerate(self._axes):
-            np.moveaxis(field, (0, k + 1), (-2, -1))[...] += math.sqrt(2 * self._bend) * np.outer(
-                slopes[:, k], axis
-            )
+        field, tilt = out.reshape(-1, *self._grid.shape), math.sqrt(2 * self._bend)
+        for k, axis in enumerate(self._grid.axes()):
+            plane = tilt * np.outer(slopes[:, k], axis / self._box.diameter)
+            np.moveaxis(field, (0, k + 1), (-2, -1))[...] += plane
         out *= self._gain

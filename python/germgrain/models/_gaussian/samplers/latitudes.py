@@ -6,7 +6,8 @@ import scipy
 from germgrain._support.checks import Array
 from germgrain._support.threads import slices
 from germgrain.models._gaussian.samplers.circulant import cosine_transform, frequency_copies
-from germgrain.models._gaussian.samplers.dense import factor, rounding
+from germgrain.models._gaussian.samplers.dense import rounding
+from germgrain.models._gaussian.samplers.factor import factor
 from germgrain.models._gaussian.samplers.sampler import Covariance, Noise, Sampler
 from germgrain.sites import LatLonGrid
 from germgrain.spaces import Sphere
@@ -32,7 +33,7 @@ class Latitudes(Sampler):
             spectra = cosine_transform(block, 2, period, threads) / period
             self._factors[:, rows, : rows.stop] = np.moveaxis(spectra, 2, 0)
         for matrix in self._factors:
-            lower = factor(matrix, variance * rounding(count, self._precision))
+            lower = factor(matrix, variance * rounding(count, self._precision), variance)
             matrix[:, : lower.shape[1]], matrix[:, lower.shape[1] :] = lower, 0
         self._scales = np.repeat(frequency_copies(period)[:, None] ** -0.5, count, axis=1)
 

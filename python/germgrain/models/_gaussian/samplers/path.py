@@ -9,7 +9,7 @@ from germgrain._numerics.powers import differenced_power
 from germgrain._support.checks import Array
 from germgrain.kernels._higher_order import unit_covariance
 from germgrain.models._gaussian.samplers.circulant import Circulant, fast_period, working_bytes
-from germgrain.models._gaussian.samplers.dense import factor
+from germgrain.models._gaussian.samplers.factor import factor
 from germgrain.models._gaussian.samplers.sampler import Noise, Sampler
 from germgrain.sites import Grid
 

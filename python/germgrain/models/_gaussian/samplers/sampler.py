@@ -1,8 +1,9 @@
 """What every Gaussian sampler provides, and the noise that it draws from."""
 
+import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -20,19 +21,26 @@ class Noise:
         self._seed, self._first = _core.Seed(*seed), replicates.start
         self.count, self.threads = replicates.stop - replicates.start, threads
 
+    def parts(self, size: int) -> Iterator[tuple[slice, "Noise"]]:
+        """Shorter runs of these replicates, each with its rows."""
+        for rows in slices(self.count, size):
+            part = copy.copy(self)
+            part._first, part.count = self._first + rows.start, rows.stop - rows.start
+            yield rows, part
+
     def normals(self, stream: int, length: int) -> Array:
         """One row for each replicate. Different streams are independent."""
         values = np.empty((self.count, length))
         _core.fill_normals(values, self._seed, self._first, stream, 0, None)
         return values
 
-    def waves(self, stream: int, scales: Array) -> Array:
-        """Complex variates whose real and imaginary parts each have these deviations."""
+    def waves(self, stream: int, scales: Array, first: int = 0) -> Array:
+        """Complex variates from number `first` on, whose two parts each have these deviations."""
         values, flat = np.empty((self.count, scales.size), complex), scales.ravel()
 
         def fill(part: slice) -> None:
-            pairs = values[:, part].view(float)
-            _core.fill_normals(pairs, self._seed, self._first, stream, part.start, flat[part])
+            pairs, start = values[:, part].view(float), first + part.start
+            _core.fill_normals(pairs, self._seed, self._first, stream, start, flat[part])
 
         parts = slices(flat.size, 2**17 if self.count == 1 else flat.size)
         list(in_threads(fill, parts, self.threads))

@@ -1,0 +1,1 @@
+"""Gaussian fields given their values at some points."""
