@@ -7,7 +7,7 @@ import numpy as np
 
 from germgrain._io.read.grid.raster import Raster
 from germgrain._support.checks import Array
-from germgrain._support.threads import in_threads, slices, thread_count
+from germgrain._support.threads import slices
 
 UNSEEN = -1.6375e30
 _NEVER_DATA = {
@@ -26,8 +26,9 @@ _USUAL_CODES = (
 _BLOCK_BYTES = 2**20
 
 
-def _extremes_of_part(flat: Array) -> tuple[float, float, bool]:
-    low, high, has_nan = math.inf, -math.inf, False
+def _extremes(values: Array) -> tuple[float, float, bool]:
+    """The least and greatest numbers, and whether any is NaN, in one pass over the memory."""
+    flat, low, high, has_nan = values.ravel("K"), math.inf, -math.inf, False
     for part in slices(flat.size, _BLOCK_BYTES // flat.itemsize):
         least = (np.fmin if has_nan else np.minimum).reduce(flat[part])
         if least != least:
@@ -35,14 +36,6 @@ def _extremes_of_part(flat: Array) -> tuple[float, float, bool]:
         most = (np.fmax if has_nan else np.maximum).reduce(flat[part])
         low, high = min(low, float(least)), max(high, float(most))
     return low, high, has_nan
-
-
-def _extremes(values: Array) -> tuple[float, float, bool]:
-    """The least and greatest numbers, and whether any is NaN, in one pass over the memory."""
-    team = min(thread_count(None), values.nbytes // (8 * _BLOCK_BYTES) + 1)
-    parts = np.array_split(values.ravel("K"), team)
-    lows, highs, nans = zip(*in_threads(_extremes_of_part, parts, team), strict=True)
-    return min(lows), max(highs), any(nans)
 
 
 def _stored(code: float, dtype: np.dtype[np.generic]) -> np.generic | None:
