@@ -35,7 +35,7 @@ def assert_same(report, data, **options):
 
 
 def test_spacing_and_holes_reach_the_estimate(run):
-    holed = np.ma.MaskedArray(FIELD, FIELD > np.quantile(FIELD, 0.9))
+    holed = np.ma.MaskedArray(FIELD, np.quantile(FIELD, 0.9) < FIELD)
     tags = [(42113, "s", 0, "-9999")]
     tifffile.imwrite("a.tif", holed.filled(-9999), resolution=(1, 0.25), extratags=tags)
     report, err = run("a.tif --kind field --method variations --json")

@@ -60,8 +60,8 @@ BATCH_OPTIONS = [
 ]
 FORMATS_HELP = (
     "It reads NumPy files, TIFF, PNG, JPEG, BMP, ESRI grids, NetCDF, HDF5, MATLAB, FITS, .vti,"
-    " Zarr, folders of slices and raw volumes up to 4 GiB unpacked; CSV, TSV and plain text up to"
-    " 128 MiB; Parquet; and .xlsx up to 512 MiB unpacked. A .zarr from `germgrain simulate` may"
+    " Zarr, Parquet, folders of slices and raw volumes up to 4 GiB unpacked; CSV, TSV and plain"
+    " text up to 128 MiB; and .xlsx up to 512 MiB unpacked. A .zarr from `germgrain simulate` may"
     " have any size."
 )
 

@@ -13,8 +13,6 @@ from germgrain._io.read.grid.raster import Raster
 from germgrain._io.read.result import Reading
 from germgrain._support.checks import Array
 
-__all__ = ["RECIPE_MARK", "choose", "one_column", "read_npy", "read_numpy", "read_numpy_file"]
-
 RECIPE_MARK = b"\ngermgrain "
 """What stands between the array and the recipe, in a .npy from `save`."""
 
