@@ -1,4 +1,4 @@
-"""Exact, fast simulation of random-ball fields.
+"""Exact, fast simulation of germ-grain fields, and the means to measure and fit them.
 
 A space is a geometry, a model is a law on a space, and sites are where to look:
 
@@ -12,7 +12,7 @@ import importlib as _importlib
 import sys as _sys
 import typing as _typing
 
-from germgrain import kernels, measures
+from germgrain import grains, kernels, measures
 from germgrain._chunked.labels import to_xarray
 from germgrain._chunked.lazy import to_dask
 from germgrain._core import BudgetError, __version__, stream_version
@@ -28,6 +28,8 @@ from germgrain.models import (
     Balls,
     BernsteinField,
     CapField,
+    Conditioned,
+    DeadLeaves,
     FractionalBrownian,
     FractionalPoisson,
     GaussianLimit,
@@ -41,8 +43,10 @@ from germgrain.models import (
     OrnsteinUhlenbeck,
     Piling,
     PowerLaw,
+    Prediction,
     QuadraticField,
     RandomBalls,
+    RandomGrains,
     RandomHoroballs,
     RandomHyperplanes,
     Scaled,
@@ -55,12 +59,6 @@ from germgrain.models import (
 from germgrain.sites import DiscGrid, Grid, HealpixGrid, LatLonGrid, Sites
 from germgrain.spaces import Euclidean, Hyperbolic, Space, Sphere, Torus
 
-_LATE = {
-    "DeadLeaves": "models._grains.dead_leaves",
-    "RandomGrains": "models._grains.random_grains",
-    "read": "_io.read.reader",
-}
-
 if _typing.TYPE_CHECKING:
     from germgrain import fit, hurst, limits, morphology, plot
     from germgrain._io.read.reader import read
@@ -68,10 +66,10 @@ else:
 
     def __getattr__(name: str) -> object:
         """Loads these on first use, which keeps the import quick."""
-        if name in ("fit", "grains", "hurst", "limits", "morphology", "plot"):
+        if name in ("fit", "hurst", "limits", "morphology", "plot"):
             return _importlib.import_module(f"{__name__}.{name}")
-        if name in _LATE:
-            return getattr(_importlib.import_module(f"{__name__}.{_LATE[name]}"), name)
+        if name == "read":
+            return _importlib.import_module(f"{__name__}._io.read.reader").read
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:
@@ -83,7 +81,9 @@ __all__ = [
     "BernsteinField",
     "BudgetError",
     "CapField",
+    "Conditioned",
     "Cost",
+    "DeadLeaves",
     "DiscGrid",
     "Euclidean",
     "FractionalBrownian",
@@ -104,8 +104,10 @@ __all__ = [
     "OrnsteinUhlenbeck",
     "Piling",
     "PowerLaw",
+    "Prediction",
     "QuadraticField",
     "RandomBalls",
+    "RandomGrains",
     "RandomHoroballs",
     "RandomHyperplanes",
     "Reading",
@@ -126,6 +128,7 @@ __all__ = [
     "get_budget",
     "get_cmake_dir",
     "get_include",
+    "grains",
     "hurst",
     "kernels",
     "limits",

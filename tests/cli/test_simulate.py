@@ -133,6 +133,7 @@ def test_every_model_is_offered():
         "model",
         "gaussianmodel",
         "gaussianlimit",
+        *("scaled", "scaledcounts", "stretched", "conditioned"),  # From options, fit and fill.
     }
 
 

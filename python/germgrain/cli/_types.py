@@ -1,8 +1,11 @@
 """How values are written on the command line."""
 
 import ast
+import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import click
@@ -39,9 +42,11 @@ def _pair(text: str) -> tuple[float, float]:
 
 
 def _law(text: str) -> Any:
-    """A number, or a call of a scipy.stats family on literals. Nothing is evaluated."""
-    if "(" not in text:
+    """A number, a table's path, or a call of a scipy.stats family. Nothing is evaluated."""
+    with suppress(ValueError):
         return _number(text)
+    if os.path.isfile(text):
+        return Path(text)
     call = ast.parse(text.strip(), mode="eval").body
     if not (isinstance(call, ast.Call) and isinstance(call.func, ast.Name)):
         raise ValueError(text)
@@ -57,4 +62,8 @@ NUMBERS = _Parsed("numbers", "a number, or one for each axis, such as 1/64,0.5",
 SHAPE = _Parsed("shape", "whole numbers such as 2048x2048", _each(int))
 INTEGERS = _Parsed("integers", "whole numbers such as 1,2,4", _each(int))
 PAIRS = _Parsed("pairs", "pairs of numbers such as 2:1,5:0.5", _each(_pair))
-LAW = _Parsed("law", "a number or a scipy.stats law such as 'lognorm(0.5, scale=2)'", _law)
+LAW = _Parsed(
+    "law",
+    "a number, a scipy.stats law such as 'lognorm(0.5, scale=2)', or an existing table of sizes",
+    _law,
+)

@@ -1,0 +1,1 @@
+"""The parts of `germgrain simulate` that serve every model."""
