@@ -102,7 +102,10 @@ Doubles images_within(const grains::Shape& shape, const Doubles& rotations, cons
     convex::Drawn drawn{};
     drawn.rotation = grains::to_matrix(rotations.data() + i * dim * dim, dim);
     std::copy_n(lengths.data() + 4 * i, 4, drawn.lengths.data());
-    found[i] = convex::images_within({drawn, shape, {}, dim}, shape, sites[i], periods);
+    convex::Extents extents;
+    convex::Placed grain;
+    (dim == 2 ? convex::place<2> : convex::place<3>)(&drawn, 1, shape, {}, &extents, &grain);
+    found[i] = convex::images_within(grain, shape, sites[i], periods);
     if (i % 256 == 0) hear_signals();
   }
   return to_array(std::move(found));

@@ -19,7 +19,7 @@ from germgrain.grains._table import Table
 from germgrain.spaces import Torus
 from germgrain.spaces._space import norm
 
-_LOG2_GRAINS = (0, 12, 14, 16, 17)
+_LOG2_GRAINS = (0, 12, 15, 16, 17, 18, 18, 19)
 """The size of the cloud, by the number of variates that it spreads over."""
 
 
@@ -116,7 +116,7 @@ def _cloud(law: GrainLaw) -> Cloud:
     else:
         # Under a uniform law every lag is taken along axis 0, about which variate 1 turns.
         used = [0] + [1] * (not law.is_isotropic) + [2] * (not grain._is_axial)
-    variates = even_points(_LOG2_GRAINS[min(len(used) + scalars, 4)], len(used) + scalars)
+    variates = even_points(_LOG2_GRAINS[len(used) + scalars], len(used) + scalars)
     own, rest = variates[:, : len(used)], variates[:, len(used) :]
     if used and law.is_isotropic and grain._is_mirrored and len(used) + scalars <= 2:
         return _octant_cloud(law, own, rest)

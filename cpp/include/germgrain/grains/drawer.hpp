@@ -34,6 +34,17 @@ inline double work_of(const Population& population, const Box& sites) {
   return sum;
 }
 
+/// Gives the sink those of the grains that may meet the sites.
+inline void add_meeting(const Placed* grains, std::size_t count, const Box& sites,
+                        GrainSink& sink) {
+  std::size_t first = 0;
+  for (std::size_t i = 0; i <= count; ++i) {
+    if (i < count && !grains[i].misses(sites)) continue;
+    if (i > first) sink.add(grains + first, i - first);
+    first = i + 1;
+  }
+}
+
 class Drawer final : private BallQueue {
  public:
   Drawer(const Population& population, Worker& thread)
@@ -53,15 +64,6 @@ class Drawer final : private BallQueue {
     population_.groups[group].source->draw(Region(sites, population_.view).box, key, *this);
   }
 
-  /// While the sink is called: whether its grain passes by an edge or a corner of the sites.
-  bool passes_by(const Placed& grain) const {
-    return grain.passes_by(sites_, population_.shape,
-                           frame_of(*current_, population_.shape, population_.view));
-  }
-
-  /// While the sink is called: the grain as it was drawn.
-  const Drawn& current() const { return *current_; }
-
  private:
   static constexpr std::size_t most = grains::Orientation::most;
 
@@ -70,13 +72,12 @@ class Drawer final : private BallQueue {
     for (std::size_t first = 0; first < count; first += most) {
       const std::size_t kept = population_.describe(
           group_, key_, batch, rows_ + first, std::min<std::size_t>(most, count - first), drawn_);
-      for (current_ = drawn_; current_ < drawn_ + kept; ++current_) {
-        Placed grain(*current_, population_.shape, population_.view, population_.dim);
-        if (!population_.periods.empty()) {
-          add_images(grain);
-        } else if (!grain.misses(sites_)) {
-          sink_->add(grain);
-        }
+      (population_.dim == 2 ? place<2> : place<3>)(drawn_, kept, population_.shape,
+                                                   population_.view, extents_, placed_);
+      if (population_.periods.empty()) {
+        add_meeting(placed_, kept, sites_, *sink_);
+      } else {
+        for (std::size_t i = 0; i < kept; ++i) add_images(placed_[i]);
       }
       worker.spend(16 * kept);
     }
@@ -130,7 +131,7 @@ class Drawer final : private BallQueue {
     do {
       for (std::size_t k = 0; k < sites_.dim; ++k)
         grain.centre[k] = centre[k] + (first[k] + turn[k]) * population_.periods[k];
-      if (!grain.misses(sites_)) sink_->add(grain);
+      if (!grain.misses(sites_)) sink_->add(&grain, 1);
       worker.spend(4);
     } while (advance(turn.data(), count.data(), sites_.dim));
   }
@@ -140,7 +141,9 @@ class Drawer final : private BallQueue {
   Box sites_;
   Block key_;
   GrainSink* sink_ = nullptr;
-  Drawn drawn_[most], *current_ = nullptr;
+  Drawn drawn_[most];
+  Extents extents_[most];
+  Placed placed_[most];
 };
 
 }  // namespace germgrain::detail::convex

@@ -60,18 +60,21 @@ class Catalogue {
 inline void gather(const Population& population, const Grid& grid, const Block& replicate,
                    const Options& options, Worker& worker, Catalogue& catalogue) {
   struct Collector final : GrainSink {
-    Collector(const Population& grains, Catalogue& all, Worker& thread)
-        : drawer(grains, thread), list(all) {}
-    void add(const Placed& grain) override {
-      if (!drawer.passes_by(grain)) list.add(drawer.current(), slab);
+    Collector(const Population& source, Catalogue& all, Worker& thread)
+        : drawer(source, thread), owner(source), list(all) {}
+    void add(const Placed* grains, std::size_t count) override {
+      for (std::size_t i = 0; i < count; ++i)
+        if (!grains[i].passes_by(box, owner.shape, owner.view)) list.add(*grains[i].drawn, slab);
     }
     Drawer drawer;
+    const Population& owner;
+    Box box;
     Catalogue& list;
     std::int64_t slab = 0;
   };
   const Tile bounds = checked_bounds(population, grid);
   const auto collector = std::make_unique<Collector>(population, catalogue, worker);
-  const Box box{grid.dim(), bounds.low.data(), bounds.high.data()};
+  const Box box = collector->box = {grid.dim(), bounds.low.data(), bounds.high.data()};
   require_within({work_of(population, box), 0}, options.budget);
   std::int64_t slabs = 1;
   if (population.occludes) {
@@ -88,7 +91,7 @@ inline void gather(const Population& population, const Points& points, const Blo
   struct Collector final : SitePainter {
     Collector(const Population& grains, const PointTree& tree, Catalogue& all, Worker& thread)
         : SitePainter(grains, tree, thread), list(all) {}
-    void hit(std::size_t, const Placed&) override { list.add(drawer.current(), slab); }
+    void hit(std::size_t, const Placed& grain) override { list.add(*grain.drawn, slab); }
     Catalogue& list;
     std::int64_t slab = 0;
   };

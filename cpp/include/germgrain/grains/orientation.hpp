@@ -75,7 +75,7 @@ class Orientation {
   }
 
   /// The rotations of up to `most` grains. `keys` may be read a vector past `count`.
-  static constexpr std::size_t most = 64;
+  static constexpr std::size_t most = 32;
   void draw(std::size_t dim, const std::uint64_t* keys, std::size_t count, Matrix* turned) const {
     using namespace detail::convex;
     if (!choices_.empty()) {

@@ -29,7 +29,7 @@ GERMGRAIN_INLINE std::size_t w_axis(std::size_t dim) { return 3 - dim; }
 /// The supports of a shape along a few directions and their opposites.
 class Extents {
  public:
-  void ask(std::size_t i, const Vector& direction) {
+  GERMGRAIN_INLINE void ask(std::size_t i, const Vector& direction) {
     for (std::size_t k = 0; k < 3; ++k) {
       directions_[k][i] = direction[k];
       directions_[k][i + count] = -direction[k];
@@ -48,7 +48,7 @@ class Extents {
 };
 
 /// Row k gives coordinate k, among the sites, of a point of the grain.
-inline Matrix frame_of(const Drawn& drawn, const grains::Shape& shape, const View& view) {
+GERMGRAIN_INLINE Matrix frame_of(const Drawn& drawn, const grains::Shape& shape, const View& view) {
   const Matrix& rotation = shape.is_round ? grains::identity : drawn.rotation;
   return view.stretch ? grains::product(view.backward, rotation) : rotation;
 }
@@ -69,17 +69,24 @@ struct Placed {
   Strip strips[3];
   double weight, depth;
 
-  Placed(const Drawn& drawn, const grains::Shape& shape, const View& view, std::size_t dim)
-      : centre(drawn.centre), weight(drawn.weight), depth(drawn.depth) {
-    const Matrix frame = frame_of(drawn, shape, view);
-    steps = shape.is_round ? grains::identity : drawn.rotation;
+  /// While a sink is called: the grain as it was drawn.
+  const Drawn* drawn;
+
+  /// The first half of placing a grain, which says what `bound` will need measured.
+  GERMGRAIN_INLINE void turn(const Drawn& grain, const grains::Shape& shape, const View& view,
+                             std::size_t dim, Extents& extents) {
+    drawn = &grain;
+    centre = grain.centre;
+    weight = grain.weight;
+    depth = grain.depth;
+    const Matrix frame = frame_of(grain, shape, view);
+    steps = shape.is_round ? grains::identity : grain.rotation;
     if (view.stretch) {
       centre = grains::times(view.backward, centre);
       steps = grains::product(grains::transposed(view.forward), steps);
     }
-    for (std::size_t k = 0; k < 4; ++k) lengths[k] = greater(drawn.lengths[k], 1e-130);
+    for (std::size_t k = 0; k < 4; ++k) lengths[k] = greater(grain.lengths[k], 1e-130);
     const std::size_t v = v_axis(dim), w = w_axis(dim);
-    Extents extents;
     for (std::size_t k = 0; k < dim; ++k) {
       const double rise = grains::dot(frame[v], shape.axes[k]);
       const double run = grains::dot(frame[w], shape.axes[k]);
@@ -87,7 +94,9 @@ struct Placed {
       extents.ask(k, frame[k]);
       extents.ask(3 + k, grains::moved(frame[v], -strips[k].slope, frame[w]));
     }
-    extents.measure(shape, lengths);
+  }
+
+  GERMGRAIN_INLINE void bound(const Extents& extents, std::size_t dim) {
     Vector slack{};
     low = high = slack;
     for (std::size_t k = 0; k < dim; ++k) {
@@ -97,7 +106,7 @@ struct Placed {
       high[k] = most + slack[k];
     }
     for (std::size_t k = 0; k < dim; ++k) {
-      const double spare = slack[v] + std::abs(strips[k].slope) * slack[w];
+      const double spare = slack[v_axis(dim)] + std::abs(strips[k].slope) * slack[w_axis(dim)];
       strips[k].low = extents[3 + k].low - spare;
       strips[k].high = extents[3 + k].high + spare;
     }
@@ -128,7 +137,8 @@ struct Placed {
   }
 
   /// A slower test, which also sees a grain pass by any edge or corner of the box.
-  bool passes_by(const Box& box, const grains::Shape& shape, const Matrix& frame) const {
+  bool passes_by(const Box& box, const grains::Shape& shape, const View& view) const {
+    const Matrix frame = frame_of(*drawn, shape, view);
     Vector normals[2 * Extents::count] = {}, gap{};
     for (std::size_t k = 0; k < box.dim; ++k) {
       const Vector axis = grains::times(frame, shape.axes[k]);
@@ -170,11 +180,20 @@ struct Placed {
   }
 };
 
-/// Takes the grains that may meet a box. On a torus each image comes on its own, one after another.
+/// Places grains a stage at a time, so that their chains of steps overlap. `extents` is scratch.
+template <std::size_t Dim>
+void place(const Drawn* drawn, std::size_t count, const grains::Shape& shape, const View& view,
+           Extents* extents, Placed* placed) {
+  for (std::size_t i = 0; i < count; ++i) placed[i].turn(drawn[i], shape, view, Dim, extents[i]);
+  for (std::size_t i = 0; i < count; ++i) extents[i].measure(shape, placed[i].lengths);
+  for (std::size_t i = 0; i < count; ++i) placed[i].bound(extents[i], Dim);
+}
+
+/// Takes the grains that may meet a box. On a torus the images of one come one after another.
 class GrainSink {
  public:
   virtual ~GrainSink() = default;
-  virtual void add(const Placed& grain) = 0;
+  virtual void add(const Placed* grains, std::size_t count) = 0;
 };
 
 }  // namespace germgrain::detail::convex

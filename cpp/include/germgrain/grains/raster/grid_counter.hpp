@@ -22,15 +22,20 @@ class GrainsOnGrid final : public Counter {
       : population_(population),
         grid_(grid),
         tile_sites_(static_cast<std::int64_t>(
-            clamped(grid.size() / 8, 4096, population.weighted ? 49152 : 98304))),
+            clamped(grid.size() / 8, 4096, population.weighted ? 65536 : 131072))),
         blocks_(grid, population.periods, tile_sites_),
         work_(work_of(population, blocks_)) {
     const double most_kept = lesser(4e6, 24e6 / threads) / sizeof(Placed);
+    double least = work_;
     for (std::int64_t sites = 2 * tile_sites_; sites < tile_sites_ << 10; sites *= 2) {
       const Tiling larger(grid, population.periods, sites);
       const double work = work_of(population, larger);
       if (larger.count() < 8 * threads || kept(larger) > most_kept) break;
-      if (!(work < 0.8 * work_)) continue;
+      // Looking a kept grain up for a tile takes a quarter of the time of drawing one.
+      const double effort =
+          work + kept(larger) * grid.size() / static_cast<double>(tile_sites_) / 4;
+      if (!(effort < least)) continue;
+      least = effort;
       blocks_ = larger;
       work_ = work;
       keeps_ = true;
@@ -58,16 +63,20 @@ class GrainsOnGrid final : public Counter {
  private:
   /// Keeps the grains of a block.
   struct Keeper final : GrainSink {
-    Keeper(const Tile& its_block, const Drawer& from) : block(its_block), drawer(from) {}
+    Keeper(const Tile& its_block, const Population& source) : block(its_block), owner(source) {}
 
-    void add(const Placed& grain) override {
+    void add(const Placed* grains, std::size_t count) override {
       const std::size_t last = block.axes.size() - 1;
-      const bool is_long = grain.high[last] - grain.low[last] > block.high[last] - block.low[last];
-      if (!(is_long && drawer.passes_by(grain))) kept.push_back(grain);
+      for (const Placed* grain = grains; grain < grains + count; ++grain) {
+        const bool is_long =
+            grain->high[last] - grain->low[last] > block.high[last] - block.low[last];
+        if (!(is_long && grain->passes_by(block.box(), owner.shape, owner.view)))
+          kept.push_back(*grain);
+      }
     }
 
     const Tile& block;
-    const Drawer& drawer;
+    const Population& owner;
     std::vector<Placed> kept;
   };
 
@@ -80,7 +89,7 @@ class GrainsOnGrid final : public Counter {
           drawer_(counter.population_, worker),
           block_(counter.grid_.dim()),
           tile_(counter.grid_.dim()),
-          keeper_(block_, drawer_) {}
+          keeper_(block_, counter.population_) {}
 
     void run(std::int64_t index, std::int64_t replicate, const Block& key, const Output& out) {
       counter_.blocks_.select(index, block_);
@@ -95,11 +104,9 @@ class GrainsOnGrid final : public Counter {
       for (std::int64_t i = 0; i < tiles.count(); ++i) {
         tiles.select(i, tile_);
         begin(tiles, tile_);
-        const Box box = tile_.box();
-        for (const Placed& grain : keeper_.kept)
-          if (!grain.misses(box)) add(grain);
+        add_meeting(keeper_.kept.data(), keeper_.kept.size(), tile_.box(), *this);
         worker_.spend(keeper_.kept.size());
-        for (std::size_t k = 0; k < box.dim; ++k) tile_.position[k] += block_.position[k];
+        for (std::size_t k = 0; k < tile_.axes.size(); ++k) tile_.position[k] += block_.position[k];
         write(tile_, tile_.position.data(), replicate, out);
       }
     }
@@ -115,14 +122,16 @@ class GrainsOnGrid final : public Counter {
       aim(tile);
     }
 
-    void paint(const Placed& grain, const std::int32_t* start, const std::int32_t* stop,
-               std::size_t count) override {
-      if (canvas_->is_weighted()) std::fill_n(weights_, count, grain.weight);
+    void paint(const Run* runs, std::size_t run_count, const std::int32_t* start,
+               const std::int32_t* stop, std::size_t count) override {
+      for (std::size_t i = 0; canvas_->is_weighted() && i < run_count; ++i)
+        std::fill(weights_ + runs[i].begin, weights_ + runs[i].end, runs[i].weight);
       canvas_->add_spans(start, stop, weights_, count);
     }
 
     void write(const Tile& tile, const std::int64_t* corner, std::int64_t replicate,
                const Output& out) {
+      flush();
       const auto count = static_cast<std::size_t>(tile.axes.back().count);
       for_each_row(tile, corner, counter_.grid_, replicate,
                    [&](std::size_t offset, std::size_t at) {

@@ -86,6 +86,7 @@ class LeavesOnGrid final : public Counter {
       for (std::int64_t slab = 0;;) {
         require_slab(slab);
         drawer_.draw(tile.box(), slab_key(replicate, slab++), *this);
+        flush();
         Bits left = 0;
         for (std::size_t i = 0; i < bare_.size(); ++i)
           left |= bare_[i] &= ~std::exchange(reached_[i], 0);
@@ -109,24 +110,28 @@ class LeavesOnGrid final : public Counter {
       visit(last, bits & ~(~Bits{0} << to % word));
     }
 
-    void paint(const Placed& leaf, const std::int32_t* start, const std::int32_t* stop,
-               std::size_t count) override {
-      vectorised([&, depth = leaf.depth, colour = leaf.weight] {
-        for (std::size_t j = 0; j < count; ++j) {
-          const auto from = static_cast<std::size_t>(start[j]),
-                     to = static_cast<std::size_t>(stop[j]);
-          for_each_word(from, to, [&](std::size_t i, Bits bits) {
-            reached_[i] |= bits &= bare_[i];
-            for (; bits; bits &= bits - 1) {
-              const std::size_t site = i * word + lowest_bit(bits);
-              const bool shows = depth < depths_[site];
-              colours[shows ? site : colours.size() - 1] = colour;
-              depths_[site] = lesser(depth, depths_[site]);
-            }
-          });
+    void paint(const Run* runs, std::size_t run_count, const std::int32_t* start,
+               const std::int32_t* stop, std::size_t count) override {
+      for (const Run* run = runs; run < runs + run_count; ++run) {
+        const double depth = run->depth, colour = run->weight;
+        for (std::size_t j = run->begin; j < run->end; ++j) {
+          for_each_word(static_cast<std::size_t>(start[j]), static_cast<std::size_t>(stop[j]),
+                        [&](std::size_t i, Bits bits) {
+                          if (bits &= bare_[i]) lay(i, bits, depth, colour);
+                        });
         }
-      });
+      }
       worker_.spend(4 * count);
+    }
+
+    GERMGRAIN_INLINE void lay(std::size_t i, Bits bits, double depth, double colour) {
+      double *depths = &depths_[i * word], *shown = &colours[i * word];
+      for (reached_[i] |= bits; bits; bits &= bits - 1) {
+        const std::size_t site = lowest_bit(bits);
+        // A choice of address, since a branch here could not be predicted.
+        *(depth < depths[site] ? shown + site : &hidden_) = colour;
+        depths[site] = lesser(depth, depths[site]);
+      }
     }
 
     GERMGRAIN_INLINE static std::size_t lowest_bit(Bits bits) {
@@ -138,6 +143,7 @@ class LeavesOnGrid final : public Counter {
     }
 
     Drawer drawer_;
+    double hidden_ = 0;
     std::vector<double> depths_;
     /// The sites that no earlier slab covers, and those of them that this one does.
     std::vector<Bits> bare_, reached_;

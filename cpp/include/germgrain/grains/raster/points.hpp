@@ -14,7 +14,7 @@ struct Cluster {
 class SitePainter : public GrainSink {
  public:
   SitePainter(const Population& population, const PointTree& tree, Worker& worker)
-      : drawer(population, worker), population_(population), tree_(tree), worker_(worker) {}
+      : drawer_(population, worker), population_(population), tree_(tree), worker_(worker) {}
 
   /// Appends the cheapest clusters under a node for one group of grains, and returns their work.
   double plan(std::size_t group, std::uint32_t id, std::vector<Cluster>& clusters) {
@@ -42,15 +42,15 @@ class SitePainter : public GrainSink {
   /// Calls `hit` for each site of the cluster and each grain of the group that covers it.
   void draw(std::size_t group, const Cluster& cluster, const Block& key) {
     cluster_ = cluster;
-    drawer.draw(group, box(cluster), key, *this);
+    drawer_.draw(group, box(cluster), key, *this);
   }
 
-  void add(const Placed& grain) override {
-    visit(grain, cluster_);
-    if (queued_ > 0) finish(grain);
+  void add(const Placed* grains, std::size_t count) override {
+    for (std::size_t i = 0; i < count; ++i) {
+      visit(grains[i], cluster_);
+      if (queued_ > 0) finish(grains[i]);
+    }
   }
-
-  Drawer drawer;
 
  protected:
   virtual void hit(std::size_t position, const Placed& grain) = 0;
@@ -101,6 +101,7 @@ class SitePainter : public GrainSink {
     }
   }
 
+  Drawer drawer_;
   const Population& population_;
   const PointTree& tree_;
   Worker& worker_;

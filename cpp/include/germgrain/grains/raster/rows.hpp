@@ -19,23 +19,50 @@ class RowPainter : public GrainSink {
     axes_.clear();
     for (std::size_t k = 0; k < tile.axes.size(); ++k)
       axes_.emplace_back(tile.axes[k], tile.stride[k]);
-    slack_ = {};
+    ends_ = {tile.low.back(), tile.high.back()};
     for (std::size_t k = 0; k < axes_.size(); ++k)
       slack_[k] =
           (tile.box().magnitude(k) + std::abs(axes_[k].origin)) * axes_[k].inverse * 0x1p-48;
   }
 
-  void add(const Placed& grain) override {
-    vectorised([&] { walk(grain); });
-    if (queued_ > 0) finish(grain);
+  void add(const Placed* grains, std::size_t count) override {
+    vectorised([&] {
+      for (std::size_t i = 0; i < count; ++i) {
+        walk(grains[i]);
+        close(grains[i]);
+      }
+    });
+  }
+
+  /// Paints the rows that wait. Many grains go through each stage together, since the steps of one
+  /// grain are a chain that the processor cannot overlap.
+#if defined(__GNUC__)
+  __attribute__((noinline))
+#endif
+  void flush() {
+    for (std::size_t i = 0; i < run_count_; ++i) {
+      const Run& run = runs_[i];
+      shape_.spans(run.lengths, run.lines, from_ + run.begin, to_ + run.begin);
+    }
+    vectorised([this] { find_sites(); });
+    paint(runs_, run_count_, start_, stop_, queued_);
+    run_count_ = queued_ = closed_ = 0;
   }
 
  protected:
   static constexpr std::size_t capacity = 256;
 
-  /// Takes the spans [start[i], stop[i]) of the canvas, some of them empty.
-  virtual void paint(const Placed& grain, const std::int32_t* start, const std::int32_t* stop,
-                     std::size_t count) = 0;
+  /// The queued rows [begin, end), which are those of one grain.
+  struct Run {
+    std::size_t begin, end;
+    double weight, depth;
+    Lengths lengths;
+    grains::Lines lines;
+  };
+
+  /// Takes the spans [start[i], stop[i]) of the canvas, some of them empty, and whose they are.
+  virtual void paint(const Run* runs, std::size_t run_count, const std::int32_t* start,
+                     const std::int32_t* stop, std::size_t count) = 0;
 
   /// The indices, from the tile's first, of the sites that may lie this far from `centre`.
   GERMGRAIN_INLINE Chord indices(std::size_t k, double centre, double low, double high) const {
@@ -53,16 +80,14 @@ class RowPainter : public GrainSink {
 
  private:
   GERMGRAIN_INLINE void walk(const Placed& grain) {
-    const std::size_t dim = axes_.size(), w = w_axis(dim);
-    const TileAxis& axis = axes_[w];
-    const double centre = grain.centre[w];
-    const auto [from, to] = indices(w, centre, grain.low[w], grain.high[w]);
-    if (from >= to) return;
-    if (dim == 2) {
-      const Interval range = grain.across(2, axis.at(axis.first + from) - centre,
-                                          axis.at(axis.first + to - 1) - centre);
+    if (axes_.size() == 2) {
+      const Interval range = grain.across(2, greater(ends_.low - grain.centre[1], grain.low[1]),
+                                          lesser(ends_.high - grain.centre[1], grain.high[1]));
       return queue(grain, 0, indices(0, grain.centre[0], range.low, range.high), 0, 0);
     }
+    const TileAxis& axis = axes_[0];
+    const double centre = grain.centre[0];
+    const auto [from, to] = indices(0, centre, grain.low[0], grain.high[0]);
     for (double plane = from; plane < to; plane += lanes) {
       double offset[lanes], first[lanes], stop[lanes];
       GERMGRAIN_LANES
@@ -82,56 +107,69 @@ class RowPainter : public GrainSink {
   GERMGRAIN_INLINE void queue(const Placed& grain, std::size_t v, Chord rows, double offset,
                               double place) {
     const TileAxis axis = axes_[v];
-    const double centre = grain.centre[v];
-    for (double row = rows.from; row < rows.to; row += width) {
-      const std::size_t at = queued_;
-      for (std::size_t part = 0; part < width; part += 4) {
-        GERMGRAIN_LANES
-        for (std::size_t j = part; j < part + 4; ++j) {
-          first_[at + j] = offset;
-          second_[at + j] = axis.at(axis.first + row + ramp[j]) - centre;
-          place_[at + j] = place + (row + ramp[j]) * axis.stride;
-        }
+    const double centre = grain.centre[v], along = grain.centre[v + 1];
+    const auto count = static_cast<std::ptrdiff_t>(rows.to - rows.from);
+    for (std::ptrdiff_t done = 0; done < count; done += width) {
+      if (queued_ > capacity - width) {
+        close(grain);
+        flush();
       }
-      queued_ += static_cast<std::size_t>(static_cast<int>(lesser(rows.to - row, width)));
-      if (queued_ > capacity - width) finish(grain);
+      const std::size_t at = queued_;
+      const double row = rows.from + static_cast<double>(done);
+      GERMGRAIN_LANES
+      for (std::size_t j = 0; j < width; ++j) {
+        if (v == 1) first_[at + j] = offset;  // In the plane they stay 0.
+        second_[at + j] = axis.at(axis.first + row + ramp[j]) - centre;
+        along_[at + j] = along;
+        place_[at + j] = static_cast<std::int32_t>(place + (row + ramp[j]) * axis.stride);
+      }
+      queued_ += static_cast<std::size_t>(std::min<std::ptrdiff_t>(count - done, width));
     }
   }
 
-#if defined(__GNUC__)
-  __attribute__((noinline))
-#endif
-  void finish(const Placed& grain) {
-    const std::size_t dim = axes_.size(), count = std::exchange(queued_, 0);
-    shape_.spans(grain.lengths, grain.lines(dim, first_, second_, count), from_, to_);
-    vectorised([this, axis = axes_[dim - 1], centre = grain.centre[dim - 1], count] {
-      const double begin = axis.first, end = axis.first + axis.count;
-      // An end is estimated within half a site; the test of the nearest site then settles it.
-      const auto nearest = [&](double t) {
-        return nearest_integer(clamped(axis.index_of(centre + t), begin, end - 1));
-      };
-      GERMGRAIN_LANES
-      for (std::size_t i = 0; i < whole_vectors(count); ++i) {
-        const double left = nearest(from_[i]), right = nearest(to_[i]);
-        const double start = left + (axis.at(left) - centre >= from_[i] ? 0.0 : 1.0);
-        const double stop = right + (axis.at(right) - centre <= to_[i] ? 1.0 : 0.0);
-        start_[i] = static_cast<std::int32_t>(place_[i] + (start - begin));
-        stop_[i] = static_cast<std::int32_t>(place_[i] + (greater(stop, start) - begin));
-      }
-    });
-    paint(grain, start_, stop_, count);
+  /// Ends the grain's run of rows.
+  GERMGRAIN_INLINE void close(const Placed& grain) {
+    const std::size_t begin = std::exchange(closed_, queued_);
+    runs_[run_count_] = {
+        begin,         queued_,
+        grain.weight,  grain.depth,
+        grain.lengths, grain.lines(axes_.size(), first_ + begin, second_ + begin, queued_ - begin)};
+    run_count_ += queued_ > begin ? 1u : 0u;
+    if (run_count_ == most_runs) flush();
   }
 
-  static constexpr std::size_t width = 16;
+  GERMGRAIN_INLINE void find_sites() {
+    const TileAxis axis = axes_.back();
+    const double begin = axis.first, end = axis.first + axis.count;
+    const std::size_t count = whole_vectors(queued_);
+    GERMGRAIN_LANES
+    for (std::size_t i = 0; i < count; ++i) {
+      // An end is estimated within half a site; the test of the nearest site then settles it.
+      const double centre = along_[i];
+      const double left =
+          nearest_integer(clamped(axis.index_of(centre + from_[i]), begin, end - 1));
+      const double right = nearest_integer(clamped(axis.index_of(centre + to_[i]), begin, end - 1));
+      const double start = left + (axis.at(left) - centre >= from_[i] ? 0.0 : 1.0);
+      const double stop = right + (axis.at(right) - centre <= to_[i] ? 1.0 : 0.0);
+      start_[i] = place_[i] + static_cast<std::int32_t>(start - begin);
+      stop_[i] = place_[i] + static_cast<std::int32_t>(greater(stop, start) - begin);
+    }
+  }
+
+  static constexpr std::size_t width = 16, most_runs = 32, room = capacity + lanes;
   static constexpr double ramp[width] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
   const grains::Shape& shape_;
   Vector slack_{};
-  std::size_t queued_ = 0;
-  // For each queued row: its offsets from the centre, its place on the canvas, and its span.
-  alignas(64) double first_[capacity] = {}, second_[capacity] = {}, place_[capacity] = {};
-  alignas(64) double from_[capacity], to_[capacity];
-  alignas(64) std::int32_t start_[capacity], stop_[capacity];
+  /// The first and the last site of a row.
+  Interval ends_{};
+  std::size_t queued_ = 0, closed_ = 0, run_count_ = 0;
+  Run runs_[most_runs];
+  // For each queued row: its offsets from the grain's centre, where that centre is along the row,
+  // the row's place on the canvas, and its span.
+  alignas(64) double first_[room] = {}, second_[room] = {}, along_[room] = {};
+  alignas(64) double from_[room] = {}, to_[room] = {};
+  alignas(64) std::int32_t place_[room] = {}, start_[room], stop_[room];
 };
 
 /// Visits each row of a tile with its place on the canvas and in the output. `corner` is the tile's
