@@ -20,15 +20,15 @@ from germgrain.models._gaussian.ball_limit import GaussianLimit
 from germgrain.models._gaussian.gaussian_model import GaussianModel
 from germgrain.models._poisson.ball_model import BallModel, checked_intensity
 from germgrain.models._poisson.centre_laws import BallKernel
+from germgrain.models._poisson.covered import BooleanBalls
 from germgrain.models._poisson.graded import averaged
 from germgrain.models._poisson.intensity_map import IntensityMap
 from germgrain.models._poisson.moments import Moments, moments
-from germgrain.models._stationary import StationaryCounts
 from germgrain.sites._sites import Sites, as_sites
 from germgrain.spaces._space import Space, require_space
 
 
-class StationaryBalls(BallModel, StationaryCounts):
+class StationaryBalls(BallModel, BooleanBalls):
     intensity: Any
 
     @property
