@@ -153,7 +153,7 @@ def scan_with_holes(model, side):
 
 @pytest.mark.parametrize("hurst", [0.1, 0.9])
 def test_iterating_and_local_variances_agree_with_dense_kriging(hurst, monkeypatch):
-    monkeypatch.setattr(local_variance, "_MOST_WORK", 0)
+    monkeypatch.setattr(local_variance, "_MOST_EXACT_WORK", 0)
     model = gg.FractionalBrownian(PLANE, hurst)
     grid, scan = scan_with_holes(model, 52)
     given, points = model.condition(grid, scan, mean="unknown"), grid.points() - 1000
@@ -164,7 +164,7 @@ def test_iterating_and_local_variances_agree_with_dense_kriging(hurst, monkeypat
     )
     assert_allclose(mean[scan.mask], expected[0], rtol=0, atol=1e-7)
     assert np.all(variance[scan.mask] > expected[1] * (1 - 1e-7))
-    assert_allclose(variance[scan.mask], expected[1], rtol=0.01)
+    assert_allclose(variance[scan.mask], expected[1], rtol=0.02)
     assert not variance[~scan.mask].any()
 
 

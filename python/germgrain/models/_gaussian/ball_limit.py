@@ -35,11 +35,11 @@ class GaussianLimit(GaussianModel):
 
     @property
     def _is_isotropic(self) -> bool:  # type: ignore[override]
-        return getattr(self.balls, "_is_isotropic", True)
+        return self.balls._is_isotropic
 
     @property
     def _reach(self) -> float:  # type: ignore[override]
-        return getattr(self.balls, "_reach", float("inf"))
+        return self.balls._reach
 
     def _covariance(self, x: Array, y: Array) -> Array:
         return self.balls._covariance(x, y)

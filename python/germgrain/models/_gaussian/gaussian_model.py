@@ -208,8 +208,8 @@ class GaussianModel(Model):
 
         On a `HealpixGrid` it is the largest over all distances, and on a `DiscGrid` the largest
         over 24 pairs of sites, from neighbours to the whole width. For data between the sites of a
-        large grid, it adds the largest relative error in the variance at 24 sites, most of them
-        next to such data.
+        large grid, it adds the largest relative error in the variance at 24 sites: next to such
+        data, and far from all.
 
         Parameters
         ----------

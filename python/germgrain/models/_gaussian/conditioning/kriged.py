@@ -68,18 +68,26 @@ class Kriged(Sampler):
         candidates = np.flatnonzero(is_open)
         if not len(candidates):
             return joint.carrier_error()
-        loose = joint.nodes[joint.loose_nodes]
-        tree = scipy.spatial.KDTree(joint.nodes[candidates], balanced_tree=False)
-        beside = tree.query(loose[shuffled(len(loose))[: _PROBES - 6]])[1]
-        probes = candidates[np.r_[beside, shuffled(len(candidates))[: _PROBES - len(beside)]]]
+        probes = candidates[self._hardest(joint.nodes[candidates])]
         influence = kriging.influence(joint.nodes[probes], threads)
         weights = np.c_[np.zeros((len(probes), self._count)), -influence]
         weights[np.arange(len(probes)), probes] = 1
         drawn, wanted = joint.variances(weights, threads)
         # Where the data leave nearly no variance, an error counts against the field's own.
-        least = 1e-8 * kriging.prior(joint.nodes[probes], joint.nodes[probes]) + 1e-300
+        least = 1e-8 * kriging.prior(joint.nodes[probes], joint.nodes[probes]).max() + 1e-300
         whole = np.maximum(wanted + influence**2 @ kriging.noise, least)
         return joint.carrier_error() + float(np.max(np.abs(drawn - wanted) / whole))
+
+    def _hardest(self, places: Array) -> Array:
+        """The places next to data between sites, and those farthest from all data."""
+        loose = self._joint.nodes[self._joint.loose_nodes]
+        tree = scipy.spatial.KDTree(places, balanced_tree=False)
+        chosen = tree.query(loose[shuffled(len(loose))[: 2 * _PROBES // 3]])[1].tolist()
+        gaps = scipy.spatial.KDTree(self._kriging.points).query(places)[0]
+        while len(chosen) < _PROBES:
+            chosen.append(gaps.argmax())
+            gaps = np.minimum(gaps, np.linalg.norm(places - places[chosen[-1]], axis=1))
+        return np.array(chosen)
 
 
 def known_sites(kriging: Kriging, sites: Sites) -> tuple[Array, Array, int]:
