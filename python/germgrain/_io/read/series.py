@@ -13,7 +13,7 @@ from germgrain._io.read.tables import fields
 from germgrain._io.read.tables.codes import without_codes
 from germgrain._io.read.tables.formats import read_table
 from germgrain._io.read.tables.series import wide
-from germgrain._io.read.tables.series.clock import find_clock, is_bookkeeping
+from germgrain._io.read.tables.series.clock import counts_rows, find_clock, is_bookkeeping
 from germgrain._io.read.tables.series.groups import refuse_if_long, split_by
 from germgrain._io.read.tables.series.parts import Clock
 from germgrain._io.read.tables.series.placing import Placing
@@ -78,6 +78,9 @@ def _value_columns(
     numeric = [k for k in table.columns(*VALUE_KINDS) if k not in taken]
     if not numeric:
         raise ValueError(f"it has no column of values beside {table.labels(taken)}")
+    empty = [k for k in table.columns("") if table.names[k]]
+    if empty and not taken and len(numeric) == 1 and counts_rows(table, numeric[0]):
+        raise ValueError(f"column {table.label(empty[0])} has no numeric data")
     found = numeric
     if len(found) > 1:
         varying = [k for k in found if table.kinds[k] == "mixed" or not table.is_constant(k)]
@@ -114,8 +117,8 @@ def _series(table: Table, chosen: int | None, choices: Choices) -> Reading:
     )
     notes = [f"used column{'s' * (len(columns) > 1)} {table.labels(columns)}{along}"]
     values = {k: _values(table, k, choices, notes) for k in columns}
-    notes += table.notes_on([*taken, *columns])
     groups = split_by(table, by) if by else {"": None}
+    notes += table.notes_on([*taken, *columns])
     parts = {}
     for group, rows in groups.items():
         rows, order = _in_order(table, clock, rows, list(values.values()))

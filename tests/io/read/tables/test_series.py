@@ -153,6 +153,16 @@ LAYOUTS = {
     "year on its first row": rows(
         lambda t, x, **_: f"{t.year if t.month == 1 else ''},{t:%b},{x}", "Year,Month,x\n", MONTHS
     ),
+    "date, blank, time": rows("{t:%Y-%m-%d %H:%M} {x}", "Date Time Value\n", HOURS),
+    "flags": rows(lambda i, x, **_: f"{i} {x}{'*' * (i % 9 == 1)}", "t x\n- degC\n"),
+    "counts above": rows("{i} {x}", "360\n0.5\n"),
+    "dashes for units": rows("{t:%Y;%m};{x}", "year;month;x\n;;-\n", MONTHS),
+    "three months at a time": rows(
+        lambda t, x, **_: f"{'DJFMAMJJASONDJ'[t.month - 1 :][:3]} {t.year} {x}",
+        "SEAS YR x\n",
+        MONTHS,
+    ),
+    "months under a name": years(f"When,Values{',' * 11}\nYear,{NAMES}\n"),
     "no years": rows("{t:%m/%d},{x}", "day,x\n"),
     "month and day": rows("{t:%m,%d},{x}", "month,day,x\n"),
     "seasons": rows(lambda i, x, **_: f"{1600 + i}-{(i + 1) % 100:02},{x}", "winter,x\n"),
@@ -357,6 +367,18 @@ def test_two_rows_of_names_and_all_columns():
     found = read(text, all_columns=True)
     assert found.labels == ("North level", "North flow", "South level", "South flow")
     assert_gives(found, [X, OTHER, OTHER, X])
+
+
+def test_profiles_side_by_side_have_their_own_positions():
+    text = rows(lambda i, x, y, **_: f"{f'{i};{y}' if i < 99 else '-;-'};{2 * i};{x}", "x;z;x;z\n")
+    found = read(text, column=4)
+    assert_gives(found, X)
+    assert found.spacing == (2,)
+
+
+def test_a_stray_spelling_is_no_group():
+    text = "date,site,x\n" + rows("{t},north,{x}\n{t},south,{y}").replace("north", "North", 1)
+    assert_gives(read(text, by="site").parts["north"], X)
 
 
 def test_blocks_of_like_size_need_a_choice():

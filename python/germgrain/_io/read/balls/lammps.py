@@ -41,7 +41,8 @@ def read_dump(stream: BinaryIO, step: str | None) -> tuple[Table, Box]:
     stop = steps[at + 1][1] if at + 1 < len(steps) else stream.seek(0, 2)
     require_size(stop - start, MOST_TABLE_BYTES, "one step of a dump")
     stream.seek(start)
-    table, box = _read_step(stream.read(stop - start).decode("latin-1"), line, str(wanted))
+    text = stream.read(stop - start).decode(errors="replace").replace("\xa0", " ")
+    table, box = _read_step(text if "\n" in text else text.replace("\r", "\n"), line, str(wanted))
     others = f", and left out its {len(steps) - 1} other steps" if len(steps) > 1 else ""
     table.notes.append(f"used step {wanted} of the dump{others}")
     return _with_places(table, box), box

@@ -25,8 +25,8 @@ class _Block:
         return f"lines {self.rows[0].line} to {self.rows[-1].line}"
 
 
-def pick(text: Lines, wanted: str | None, prefix: str = "") -> tuple[list[str], list[str]]:
-    """The lines, with all that is outside the block emptied, and notes."""
+def pick(text: Lines, wanted: str | None, prefix: str = "") -> tuple[str, list[str]]:
+    """The text, with the lines outside the block emptied, and notes."""
     blocks, repeats = _find(text)
     lines, notes = list(text.lines), []
     for row in repeats:
@@ -34,7 +34,7 @@ def pick(text: Lines, wanted: str | None, prefix: str = "") -> tuple[list[str], 
     if repeats:
         notes.append(f"passed over the header where it is repeated, as on line {repeats[0].line}")
     if not blocks or (len(blocks) == 1 and wanted is None):
-        return lines, notes
+        return "\n".join(lines), notes
     most = max(len(block.rows) for block in blocks)
     tables = [block for block in blocks if len(block.rows) >= min(FEW_ROWS, most)]
     if wanted is None:
@@ -56,7 +56,7 @@ def pick(text: Lines, wanted: str | None, prefix: str = "") -> tuple[list[str], 
     if others:
         notes.append(f"used the block on {chosen.span}; left out {', '.join(others[:9])}")
     stop = len(lines) if chosen is blocks[-1] else chosen.rows[-1].line
-    return [""] * chosen.start + lines[chosen.start : stop], notes
+    return "\n" * chosen.start + "\n".join(lines[chosen.start : stop]), notes
 
 
 def _find(text: Lines) -> tuple[list[_Block], list[Row]]:
@@ -103,8 +103,8 @@ def _is_break(text: Lines, block: _Block, heading: list[Row], row: Row) -> bool:
     """A lone odd row is damage, to be refused later, and no heading."""
     last = block.rows[-1].line
     if not heading:
-        has_comment = any(map(is_comment, text.lines[last : row.line - 1]))
-        return has_comment and len(row.cells) > 1 and _restarts(block, row)
+        is_new = len(row.cells) > 1 and _restarts(block, row)
+        return is_new and any(map(is_comment, text.lines.between(last, row.line - 1)))
     usual = last - block.rows[-2].line if len(block.rows) > 1 else 1
     if row.line - last > usual * (len(heading) + 1):
         return True

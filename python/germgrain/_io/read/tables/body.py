@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from germgrain._io.read.tables.table import Table
 from germgrain._io.read.tables.text import Lines, is_comment
 from germgrain._support.checks import Array, shown
 
-_DATE_BYTES = 36
 _MOST_CELLS = 2**27
 
 
@@ -48,36 +48,40 @@ def _sparse_kind(column: Array) -> str:
 
 def _load(layout: Layout, has_points: bool) -> tuple[list[Array], range | Array] | None:
     lines, count = layout.text.lines, len(layout.sample[0])
-    is_whole = not any(lines[layout.stop : layout.stop + 2]) and len(lines) <= layout.stop + 2
-    body, skipped = (lines, layout.first) if is_whole else (lines[layout.first : layout.stop], 0)
     if count > layout.width or any(layout.kinds[count:]):
         return None
     if layout.text.delimiter == " " and count != layout.width:
         return None
-    quick = {"number": "f8" if has_points else "O", "date": f"S{_DATE_BYTES}"}
+    dates = (
+        x for row in layout.sample for x, k in zip(row, layout.kinds, strict=False) if k == "date"
+    )
+    longest = max(map(len, dates), default=0)
+    quick = {"number": "f8" if has_points else "O", "date": f"S{(longest + 9) // 8 * 8}"}
     wanted = [quick.get(kind, "O") for kind in layout.kinds[:count]]
     for types in dict.fromkeys([tuple(wanted), ("O",) * count]):
         with contextlib.suppress(ValueError):
-            stored = _loadtxt(body, skipped, types, layout.text.delimiter)
+            stored = _loadtxt(
+                lines.between(layout.first, layout.stop), types, layout.text.delimiter
+            )
             if not _is_all_data(stored, layout):
                 continue
             numbers: range | Array = range(layout.first + 1, layout.stop + 1)
             if len(stored[0]) != len(numbers):
-                numbers = np.array([i for i in numbers if lines[i - 1].strip()])
+                body = enumerate(lines.between(layout.first, layout.stop), layout.first + 1)
+                numbers = np.array([i for i, line in body if line.strip()])
             if len(stored[0]) == len(numbers):
                 empty = np.broadcast_to(np.array("", dtype=object), len(numbers))
                 return stored + [empty] * (layout.width - count), numbers
     return None
 
 
-def _loadtxt(lines: list[str], skipped: int, types: tuple[str, ...], delimiter: str) -> list[Array]:
+def _loadtxt(lines: Iterable[str], types: tuple[str, ...], delimiter: str) -> list[Array]:
     is_uniform = len(set(types)) == 1
     found = np.loadtxt(
         lines,
         dtype=types[0] if is_uniform else ",".join(types),
         comments=None,
         delimiter=None if delimiter == " " else delimiter or "\0",
-        skiprows=skipped,
         quotechar='"',
         ndmin=2 if is_uniform else 1,
     )

@@ -132,9 +132,11 @@ def marks_shown(cells: Iterable[str]) -> set[str]:
     return found
 
 
-def plain_numbers(cells: Sequence[str], decimal: str) -> Array | None:
-    """The quick way, for cells that are bare numbers or missing."""
+def plain_numbers(cells: Sequence[str], decimal: str, sign: str) -> Array | None:
+    """The quick way, for cells that are missing, or numbers with at most that sign before them."""
     text = "\n".join(cells)
+    if sign:
+        text = text.removeprefix(sign).replace("\n" + sign, "\n").replace("-" + sign, "-")
     if "_" in text or ("," if decimal == "." else ".") in text:
         return None
     parts = text.replace(",", ".").split("\n")

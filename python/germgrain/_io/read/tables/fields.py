@@ -19,6 +19,7 @@ from germgrain._support.checks import Array
 from germgrain.spaces import Sphere
 
 LEAST_COLUMNS = 8
+_HEAD = 2**14
 _PAIRS = [("x", "y"), ("lon", "lat"), ("row", "col(umn)?"), ("i", "j")]
 
 
@@ -88,7 +89,7 @@ def find_coordinates(table: Table, choices: Choices, chosen: int | None) -> list
         is_dated = any(re.match(r"y(ea)?r|da(te|y)", table.bare_name(k)) for k in named)
         return named if len(named) > 1 and (choices.kind == "field" or not is_dated) else []
     numeric = table.columns(*VALUE_KINDS)
-    if len(numeric) < 3 or len(numeric) > 40:
+    if len(numeric) < 3 or len(numeric) > 40 or [x.lower() for x in table.names].count("x") > 1:
         return []
     pairs = (all_named(table, pair) for pair in _PAIRS)
     found = next(filter(None, pairs), [])
@@ -123,12 +124,17 @@ def _unnamed_coordinates(
 
 
 def _forms_grid(table: Table, columns: list[int]) -> bool:
-    points = [table.numbers_if_all(k) for k in columns]
-    axes = [None if x is None or not np.isfinite(x).all() else _axis(x) for x in points]
-    if any(axis is None for axis in axes):
+    """Judged by the first rows of a long table, if those are in order and fill a grid."""
+    points = [x for k in columns if (x := table.numbers_if_all(k)) is not None]
+    if len(points) < len(columns) or not all(np.isfinite(x).all() for x in points):
         return False
-    found = _cells([axis for axis in axes if axis])
-    return found is not None and len(np.unique(found)) == len(found)
+    return _fills_grid([x[:_HEAD] for x in points]) or (len(table) > _HEAD and _fills_grid(points))
+
+
+def _fills_grid(points: list[Array]) -> bool:
+    axes = [axis for x in points if (axis := _axis(x))]
+    found = _cells(axes) if len(axes) == len(points) else None
+    return found is not None and np.bincount(found).max() == 1
 
 
 def _axis(coordinate: Array) -> tuple[Array, Array] | None:

@@ -28,28 +28,28 @@ def read_table(stream: BinaryIO, found: str, dialect: Dialect) -> Table:
         return _read_workbook(stream, dialect)
     require_size(stream.seek(0, 2), MOST_TABLE_BYTES, "a text table")
     stream.seek(0)
-    lines = text.split_lines(text.decode(stream.read(), dialect.encoding))
-    if lines[0].startswith("ITEM: "):
+    content = text.plain_lines(text.decode(stream.read(), dialect.encoding))
+    if content.startswith("ITEM: "):
         raise ValueError("it is a LAMMPS dump, a list of balls, which `germgrain coverage` reads")
     delimiter = dialect.delimiter
-    if declared := re.fullmatch(r'"?sep=(.)"?[\s,;]*', lines[0], re.I):
-        delimiter, lines[0] = delimiter or declared[1], ""
-    return from_lines(lines, delimiter, dialect.decimal, dialect.sheet)
+    if declared := re.match(r'"?sep=(.)"?[ \t,;]*(?=\n)', content, re.I):
+        delimiter, content = delimiter or declared[1], content[declared.end() :]
+    return _from_text(content, delimiter, dialect.decimal, dialect.sheet)
 
 
-def from_lines(
-    lines: list[str],
+def _from_text(
+    content: str,
     delimiter: str | None,
     decimal: str | None,
     block: str | None,
     prefix: str = "",
 ) -> Table:
-    whole = text.Lines(lines, delimiter, decimal)
+    whole = text.Lines(content, delimiter, decimal)
     if block is None:
         with contextlib.suppress(ValueError):
             return read_body(whole, decimal, only_if_plain=True)
-    lines, notes = blocks.pick(whole, block, prefix)
-    table = read_body(text.Lines(lines, delimiter, decimal), decimal)
+    content, notes = blocks.pick(whole, block, prefix)
+    table = read_body(text.Lines(content, delimiter, decimal), decimal)
     table.notes[:0] = notes
     return table
 
@@ -70,7 +70,7 @@ def _read_workbook(stream: BinaryIO, dialect: Dialect) -> Table:
         if any(kind_of(x) == "number" for line in lines for x in line.split("\t"))
     ]
     name = numeric[choose(numeric, None, "sheet", "--sheet")] if numeric else read[0]
-    table = from_lines(sheets[name], "\t", dialect.decimal, block or None, f"{name}:")
+    table = _from_text("\n".join(sheets[name]), "\t", dialect.decimal, block or None, f"{name}:")
     if len(names) > 1:
         table.notes.insert(0, f"used sheet {name!r}, one of {len(names)}")
     return table

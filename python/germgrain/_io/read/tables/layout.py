@@ -67,20 +67,20 @@ class Layout:
     def _may_start(self, cells: list[str], following: Row | None) -> bool:
         if len(cells) > 1 and cells == ["", *map(str, range(len(cells) - 1))]:
             return False  # The header that pandas gives to columns without names.
-        if self._is_stub(cells):
-            return False
+        if self._is_stub(cells) or (len(cells) > 1 and set(cells) <= {"", "-"}):
+            return False  # Dashes say that there are no units.
         is_lone = sum(map(bool, cells)) <= 1 < sum(map(bool, self.kinds))
         if is_lone and following and not self._may_start(following.cells, None):
             return False  # A title may be a number.
         typed = [(x, kind) for x, kind in zip(cells, self.kinds, strict=False) if kind in TYPED]
         odd = [x for x, kind in typed if kind_of(x) not in ("", kind, "number")]
         # A damaged number is data, to be refused later; a row of nothing else is a header.
-        is_header = len(odd) == len(typed) > 1 or not all(map(_DAMAGED.match, odd))
+        is_header = len(odd) == len(typed) > 1 or not all(_DAMAGED.match(x[:99]) for x in odd)
         return not is_header and any(x for x, _ in typed)
 
     def _is_stub(self, cells: list[str]) -> bool:
-        """Whether it is a line such as "1948 2023" above or below a wide table."""
-        return self.text.delimiter == " " and len(cells) <= 2 and self.width > 4
+        """Whether it is a line such as "1948 2023" above or below a wider table."""
+        return self.text.delimiter == " " and len(cells) <= 1 + (self.width > 4) < self.width
 
     def _is_damaged(self, row: Row, above: Row, below: Row) -> bool:
         cells = row.cells
@@ -98,7 +98,9 @@ class Layout:
         is_word = kind_of(label) == "text" and not re.match(r"[-+.,#<>]?\d|#[A-Z]", label)
         if (kind in TYPED and is_word and label not in NO_READING) or _TOTAL.match(label):
             return False
-        is_lone = sum(map(bool, cells)) == 1 and (is_word or self._is_stub(cells))
+        is_lone = sum(map(bool, cells)) == 1 and (
+            is_word or (self._is_stub(cells) and self.width > 4)
+        )
         return not is_lone or label in NO_READING
 
     def _headers(self, above: list[Row], start: Row) -> list[list[str]]:
@@ -123,6 +125,8 @@ class Layout:
             del headers[0]
         # A title padded with delimiters names no column but the first.
         headers = [cells for cells in headers if any(cells[1:])] or headers[-1:]
+        # A setting such as "Ra;0.5;um" may be wider than the table.
+        headers = [x for x in headers if not (_has_number(x[:2]) and used == 2 and any(x[2:]))]
         if len(headers) > 1 and _has_number(headers[0]) and not _has_number(headers[-1]):
             headers = [cells for cells in headers if not _has_number(cells)]
         chief = next((k for k, x in enumerate(headers) if _FIRST_NAMES.match(x[0]) and all(x)), 0)
@@ -138,6 +142,9 @@ class Layout:
                 re.split(r"\s\s+|\t", line.strip()),
                 re.findall(r"\S+(?: [(\[].*?[)\]])?", line),
             )
+            pairs = list(itertools.pairwise(self.kinds))
+            if len(cells) == self.width - 1 and ("date", "date") in pairs:
+                cells.insert(pairs.index(("date", "date")) + 1, "")  # One name for date and time.
             return next((x for x in (cells, wide, with_units) if len(x) == self.width), cells)
         return cells
 
@@ -147,15 +154,18 @@ def _has_number(cells: list[str]) -> bool:
 
 
 def column_names(headers: list[list[str]], width: int) -> list[str]:
-    """Where the upper of two rows has a name over several columns, both rows make the names."""
+    """Under names that span several columns the lower row counts, with the upper if need be."""
     if len(headers) < 2:
         return headers[0] if headers else [""] * width
     upper, lower = headers[:2]
     spread = list(upper)
     for k in range(1, width):
         spread[k] = upper[k] or spread[k - 1]
-    counts = Counter(spread)
+    spans = Counter(name for name, below in zip(spread, lower, strict=True) if name and below)
+    if max(spans.values(), default=1) == 1:
+        return [own or below for own, below in zip(upper, lower, strict=True)]
+    counts = Counter(lower)
     return [
-        f"{name} {below}".strip() if below and (counts[name] > 1 or not name) else own
+        below if counts[below] == 1 and below else f"{name if below else own} {below}".strip()
         for name, own, below in zip(spread, upper, lower, strict=True)
     ]

@@ -149,7 +149,10 @@ class Table:
         if k not in self._numbers:
             mark = self.decimal or self.mark_shown or ("," if self.delimiter == ";" else ".")
             cells = self.stored[k].tolist() if self.stored[k].dtype == object else self.cells(k)
-            quick = cell_text.plain_numbers(cells, mark)
+            sign = next(iter(re.findall(r"^ ?[$£€]", cells[-1].lstrip("-"))), "")
+            quick = cell_text.plain_numbers(cells, mark, sign)
+            if sign:
+                self._remarks[k] = f"read the numbers in {self.label(k)} without their {sign[-1]!r}"
             self._numbers[k] = self._dressed_numbers(k) if quick is None else quick
         return self._numbers[k]
 
@@ -197,6 +200,9 @@ class Table:
         if len(counts.keys() & _MULTIPLES.keys()) > 1 and counts.keys() <= {"", *_MULTIPLES}:
             self._remarks[k] = f"read K, M and B in {self.label(k)} as 1e3, 1e6 and 1e9"
             return [_MULTIPLES.get(x.unit, 1) for x in amounts.values()]
+        if counts.keys() - {""} and counts.keys() <= {"", "*", "#", "†"}:
+            self._remarks[k] = f"took the flagged numbers in {self.label(k)} as the others"
+            return [1] * len(amounts)
         # Ledgers put the currency on some rows only, but 5% and 0.05 may be the same number.
         if all(cell_text.is_sign(unit) and unit not in ("%", "‰") for unit in counts):
             del counts[""]

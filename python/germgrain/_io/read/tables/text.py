@@ -8,6 +8,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from germgrain._io.read.tables.cells import CURRENCY, NUMBER, is_number, tidy
 
 _MARKS = [
@@ -17,10 +19,8 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _COMMENT = re.compile(r"\s*(?:#(?![A-Z/]+0?[!?]|N/?A\b)|%|//)+")
-# A time of day, a currency and a per cent sign stay with their neighbour.
-_WORD = re.compile(
-    r'"([^"]*)"|((?:[-(]?[$€£¥] +)?\S+(?: \d\d?:\d\d\S*(?: [AP]M\b)?| [%€](?!\S)(?! [-\d]))?)'
-)
+# PM, a currency and a per cent sign stay with their neighbour.
+_WORD = re.compile(r'"([^"]*)"|((?:[-(]?[$€£¥] +)?\S+(?: [AP]M\b| [%€](?!\S)(?! [-\d]))?)')
 
 
 class Row(NamedTuple):
@@ -50,24 +50,52 @@ def decode(content: bytes, encoding: str | None) -> str:
     return text
 
 
-def split_lines(text: str) -> list[str]:
-    """A quoted cell over several lines moves to the first, and leaves the others empty."""
+class Numbered:
+    """A text's lines by number. They are made when asked for, as a list of all is slow to fill."""
+
+    def __init__(self, text: str) -> None:
+        self._bytes = text.encode(errors="replace")
+        ends = np.flatnonzero(np.frombuffer(self._bytes, np.uint8) == ord("\n"))
+        self._ends = np.concatenate([[-1], ends, [len(self._bytes)]])
+
+    def __len__(self) -> int:
+        return len(self._ends) - 1
+
+    def __getitem__(self, i: int) -> str:
+        return self._text(i, i + 1)
+
+    def __iter__(self) -> Iterator[str]:
+        return self.between(0, len(self))
+
+    def between(self, first: int, stop: int) -> Iterator[str]:
+        count = 2**15 * len(self) // (len(self._bytes) + 1) + 1
+        pieces = (self._text(i, min(i + count, stop)) for i in range(first, stop, count))
+        return itertools.chain.from_iterable(piece.split("\n") for piece in pieces)
+
+    def _text(self, first: int, stop: int) -> str:
+        return self._bytes[self._ends[first] + 1 : self._ends[stop]].decode()
+
+
+def plain_lines(text: str) -> str:
+    """With one kind of line end. A quoted cell over several lines moves to the first of them."""
     if "\r" in text:
-        text = (re.sub("\r+\n", "\n", text) if "\r\r\n" in text[:9999] else text).replace(
-            "\r\n", "\n"
+        text = (
+            re.sub("\r+\n", "\n", text) if "\r\r\n" in text[:9999] else text.replace("\r\n", "\n")
         )
     for mark in "\r\x85\u2028\u2029":
         if mark in text:
             text = text.replace(mark, "\n")
-    lines = text.split("\n")
-    for i in [i for i, line in enumerate(lines) if line.count('"') % 2] if '"' in text else ():
+    if '"' not in text:
+        return text
+    lines = text.split("\n", text.count("\n", 0, text.rindex('"')) + 1)
+    for i in [i for i, line in enumerate(lines) if line.count('"') % 2]:
         if is_comment(lines[i]) or not re.search(r'(?:^|[,;|\t]) *"(?:[^"]|"")*$', lines[i]):
             continue
         last = next((k for k, x in enumerate(lines[i + 1 : i + 11], i + 1) if x.count('"') % 2), 0)
         if not last:
             raise ValueError(f"line {i + 1} opens a quote that is not closed")
         lines[i : last + 1] = [" ".join(lines[i : last + 1])] + [""] * (last - i)
-    return lines
+    return "\n".join(lines)
 
 
 def is_comment(line: str) -> bool:
@@ -80,8 +108,8 @@ class Lines:
     The delimiter is " " for blanks, and "" for one column.
     """
 
-    def __init__(self, lines: list[str], delimiter: str | None, decimal: str | None) -> None:
-        self.lines = lines
+    def __init__(self, text: str, delimiter: str | None, decimal: str | None) -> None:
+        self.lines = lines = Numbered(text)
         self._sample = _spread(lines)
         if delimiter is None:
             delimiter = _guess_delimiter(lines, [lines[i] for i in self._sample], decimal)
@@ -116,7 +144,7 @@ class Lines:
         return line[mark.end() :].replace('"', "")
 
 
-def _spread(lines: list[str]) -> list[int]:
+def _spread(lines: Numbered) -> list[int]:
     def plain(indices: Iterable[int]) -> list[int]:
         return [i for i in indices if lines[i].strip() and not is_comment(lines[i])]
 
@@ -129,7 +157,7 @@ def _spread(lines: list[str]) -> list[int]:
     return found[:: max(1, len(found) // 200, min(size // 20_000, len(found) // 3))]
 
 
-def _guess_delimiter(lines: list[str], sample: list[str], decimal: str | None) -> str:
+def _guess_delimiter(lines: Numbered, sample: list[str], decimal: str | None) -> str:
     bare = [re.sub(r'"[^"]*"', "q", line[:2000]).strip(" ") for line in sample]
 
     def mostly(holds: Sequence[object]) -> bool:
@@ -158,7 +186,7 @@ def _unsigned(line: str) -> str:
     return re.sub(rf"\s?(?:{CURRENCY}|%)\s*|[()]", "", line)
 
 
-def _commas_split(lines: list[str], sample: list[str]) -> bool:
+def _commas_split(lines: Numbered, sample: list[str]) -> bool:
     """Whether commas part columns, and are neither decimal marks nor between thousands."""
     words = [word for line in sample for word in tidy(line).split()]
     if any(", " in line for line in sample):

@@ -73,7 +73,7 @@ def is_bookkeeping(table: Table, k: int, clock: Clock | None) -> bool:
 
 def _from_dates(table: Table, among: list[int]) -> Clock | None:
     dated = [k for k in among if table.kinds[k] == "date"]
-    timed = [k for k in dated if re.match(r"\d{1,3}:\d\d", _first_cell(table, k))][:1]
+    timed = [k for k in dated if _is_time_of_day(table.stored[k])][:1]
     seconds = _times_of_day(table, timed[0]) if timed else None
     # A column such as "date of issue" is the same in many rows.
     dated.sort(key=lambda k: -round(np.log2(len(np.unique(table.stored[k][:500])))))
@@ -109,9 +109,9 @@ def _times_of_day(table: Table, k: int) -> Array | None:
         return None
 
 
-def _first_cell(table: Table, k: int) -> str:
-    cells = table.stored[k][:20]
-    return "" if cells.dtype.kind == "M" else max(cells.astype(str).tolist()).strip()
+def _is_time_of_day(column: Array) -> bool:
+    cells = [x.decode("latin-1") if isinstance(x, bytes) else str(x) for x in column[:20]]
+    return sum(bool(re.match(r" *\d{1,3}:\d\d", x)) for x in cells) > len(cells) / 2
 
 
 def _moments(table: Table, k: int) -> list[Array]:
@@ -174,7 +174,10 @@ def _from_numbers(table: Table, among: list[int], chosen: int | None) -> Clock |
         # Beside nothing but a counter, even a depth that only grows is the series.
         is_last = chosen is None and len(numeric) == 2 and k == numeric[1]
         if not (is_last and counts_rows(table, numeric[0])) and _is_index(table, k, k in named):
-            return _numeric_clock(table, k)
+            # Profiles side by side each have their own positions, under the same name.
+            twin = k if chosen is None else max(chosen - 1, k)
+            is_twin = any(row[k] == row[twin] != "" for row in table.headers[:2])
+            return _numeric_clock(table, twin if is_twin and _is_index(table, twin, True) else k)
     for k in numeric[:3]:
         if counts_rows(table, k):
             return _numeric_clock(table, k)

@@ -42,7 +42,13 @@ def split_by(table: Table, columns: list[int]) -> dict[str, Array | None]:
             f"--by must name a column of groups, got {table.labels(columns)}, which has"
             f" {len(groups)} values in {len(table)} rows"
         )
-    return {label: np.array(rows) for label, rows in groups.items()}
+    usual: dict[str, str] = {}
+    for label in sorted(groups, key=lambda x: -len(groups[x])):
+        other = usual.setdefault(label.casefold().rstrip("."), label)
+        if len(groups[label]) < len(groups[other]) / 10:
+            groups[other] += groups.pop(label)
+            table.notes.append(f"took {label!r} for a misspelling of {other!r}")
+    return {label: np.sort(rows) for label, rows in sorted(groups.items(), key=lambda x: min(x[1]))}
 
 
 def refuse_if_long(table: Table, clock: Clock | None, taken: list[int], needs_value: bool) -> None:
@@ -72,15 +78,15 @@ def refuse_if_long(table: Table, clock: Clock | None, taken: list[int], needs_va
         # Numbers name groups if they come in blocks or in turns.
         changes = np.count_nonzero(np.diff(few[k]))
         if table.kinds[k] not in VALUE_KINDS or changes in (few[k].max(), len(table) - 1):
-            raise _long_table(table, [k], "it has", ", or --by none if they are one series")
+            raise _long_table(table, [k], "it has")
 
 
-def _long_table(table: Table, columns: list[int], start: str, end: str = "") -> ValueError:
+def _long_table(table: Table, columns: list[int], start: str) -> ValueError:
     groups = list(split_by(table, columns))
     shown = ", ".join(repr(x[:40]) for x in groups[:4]) + ", ..." * (len(groups) > 4)
     option = ",".join(table.names[k] or str(k + 1) for k in columns)
     option = option if re.fullmatch(r"[\w,.-]+", option) else repr(option)
     return ValueError(
         f"it is a long table: {start} {len(groups)} groups in {table.labels(columns)} ({shown});"
-        f" choose --by {option} for a result for each{end}"
+        f" choose --by {option} for a result for each, or --by none if they are one series"
     )

@@ -12,7 +12,7 @@ from germgrain._support.checks import Array
 # For each part of a date: its names, and its least and greatest value.
 _PARTS = {
     "year": (r"years?|yr|yy|yyyy|jahr|ann[eé]e|a[nñ]o|anno|jaar|år|rok", -99_999, 99_999),
-    "month": (r"months?|mon?|mn|mth|mm|m|monat|mois|m[eê]s|mese|maand|period", 1, 12),
+    "month": (r"months?|mon?|mn|mth|mm|m|monat|mois|m[eê]s|mese|maand|period|seas", 1, 12),
     "quarter": (r"quarters?|qtr|q|quartal|trimestre", 1, 4),
     "week": (r"weeks?|wk|kw|woche|semaine|semana", 1, 53),
     "day": (
@@ -48,7 +48,7 @@ def _part(table: Table, k: int, part: str) -> Array | None:
     if values is None and part in ("month", "quarter") and table.kinds[k] != "date":
         cells = table.cells(k)
         known = {
-            x: int(x[1:]) if re.fullmatch(r"[QM]\d\d?", x) else dates.month_number(x)
+            x: int(x[1:]) if re.fullmatch(r"[QM]\d\d?", x) else dates.month_number(x) or _season(x)
             for x in set(cells)
         }
         values = np.array([known[x] if x else np.nan for x in cells], dtype=float)
@@ -59,6 +59,11 @@ def _part(table: Table, k: int, part: str) -> Array | None:
     low, high = _PARTS[part][1:]
     is_whole = part == "second" or not (values % 1).any()
     return values if is_whole and low <= values.min() and values.max() <= high else None
+
+
+def _season(name: str) -> int:
+    """The middle month of three, such as DJF; else 0."""
+    return "DJFMAMJJASONDJ".find(name) + 1 if len(name) == 3 else 0
 
 
 def _named_parts(table: Table, among: list[int], parts: list[str]) -> _Found:

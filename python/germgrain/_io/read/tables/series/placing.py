@@ -134,7 +134,8 @@ class Placing:
             if not order.unit and np.ptp(runs) and is_rounded_line(times):
                 step = float(times[-1] - times[0]) / (len(times) - 1)
                 return order._replace(lattice=Lattice(step, None, False))
-            if runs.min() >= 4 and np.ptp(runs) <= 0.15 * runs.max():
+            is_coarse = runs.min() >= 4 and np.ptp(runs) <= 0.15 * runs.max()
+            if is_coarse and self.choices.kind != "field":
                 self.notes.append(
                     f"about {np.median(runs):.0f} rows share each time; took them as they come"
                 )

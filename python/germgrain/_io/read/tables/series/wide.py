@@ -15,16 +15,10 @@ from germgrain._io.read.tables.table import VALUE_KINDS, Table
 def months_down(table: Table) -> Table | None:
     """From a row for each year, with a column for each month or quarter."""
     numeric = table.columns("number")
-    year = next((k for k in numeric[:4] if part_named(table, k) == "year"), None)
-    if year is None and numeric and not dates.month_number(table.names[numeric[0]]):
-        first = table.numbers_if_all(numeric[0])
-        if (
-            first is not None
-            and first.min() > 1000
-            and first.max() < 2500
-            and not (first % 1).any()
-        ):
-            year = numeric[0] if counts_rows(table, numeric[0]) else None
+    year = next((k for k in numeric if part_named(table, k) == "year"), None)
+    if year is None and len(numeric) > 4 and counts_rows(table, numeric[0]):
+        first = table.numbers(numeric[0])
+        year = numeric[0] if ((first > 1000) & (first < 2500) & (first % 1 == 0)).all() else None
     months = {} if year is None else _month_columns(table, year)
     if year is None or not months:
         return None
@@ -32,7 +26,8 @@ def months_down(table: Table) -> Table | None:
     count, years = len(across), table.numbers(year)
     # A year that starts in October is named after its end.
     shift = -1.0 * (numbers >= numbers[0]) if numbers[0] > 1 else np.zeros(count)
-    labels = [k for k in range(across[0]) if k != year and table.kinds[k]]
+    labels = [k for k in range(min(across)) if k < year and table.kinds[k] in VALUE_KINDS]
+    labels = sorted((labels if year < min(across) else []) + table.columns("text"))
     stored = [
         *(np.repeat(table.stored[k], count) for k in labels),
         dates.calendar((years[:, None] + shift).ravel(), np.tile(numbers, len(table))),
