@@ -22,6 +22,7 @@ from germgrain._io.read.tables.table import VALUE_KINDS, Table, checked_dialect
 from germgrain._support.checks import Array
 
 
+@np.errstate(all="ignore")  # Infinite cells are refused by line, not warned of on the way.
 def read_tabular(stream: BinaryIO, found: str, choices: Choices) -> Reading:
     """A series, a batch of series or a field, with NaN where values are missing."""
     if choices.all_columns and choices.column is not None:

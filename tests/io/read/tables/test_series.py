@@ -397,10 +397,11 @@ def test_blocks_of_like_size_need_a_choice():
         (rows("{t},{x}").replace("1999-09-30", "2999-09-30"), "jump at line"),
         (rows("{t},{x}\n{t},{y}"), "repeated at line 2"),
         (rows("{t},{x}").replace("1999-09-30,", "oops,"), "line 41 must have a date"),
+        (rows("{t},{x}", x=holed(X, 7, np.inf)), "line 8 of column 2 must be finite"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
-def test_faulty_dates_are_named(text, message):
+def test_faulty_rows_are_named(text, message):
     assert message in refusal(text)
 
 

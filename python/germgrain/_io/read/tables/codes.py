@@ -37,6 +37,11 @@ def without_codes(
             notes.append(f"took {count} cell{'s' * int(count > 1)} of {code:.12g} as missing")
     if any(map(math.isnan, codes)) or (suspect := _likely_code(values.ravel())) is None:
         return values
+    if math.isinf(suspect):
+        raise ValueError(
+            f"{where(int((values == suspect).argmax()))} must be finite, got {suspect}; pass"
+            f" --missing {suspect} to take it as missing"
+        )
     found, text = _equal(values, suspect).ravel(), f"{suspect:.{12 if abs(suspect) < 1e15 else 7}g}"
     raise ValueError(
         f"{where(int(found.argmax()))} has {text} ({found.sum()} in all), which looks like a code"
@@ -57,8 +62,10 @@ def _equal(values: Array, code: float) -> Array:
 def _likely_code(values: Array) -> float | None:
     low, high = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
     for end in (low, high):
+        if math.isinf(end):
+            return end
         known = (x for x in (*_USUAL, *_BELOW_ZERO) if math.isclose(end, x, rel_tol=6e-8))
-        code = end if 1e15 <= abs(end) < math.inf else next(known, None)
+        code = end if abs(end) >= 1e15 else next(known, None)
         if code is not None and _stands_apart(values, code):
             return code
     return next((x for x in _STRONG if low < x < high and _is_spike(values, x)), None)

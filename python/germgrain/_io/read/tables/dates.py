@@ -27,7 +27,8 @@ _MONTHS = (
     "december dezember decembre diciembre dicembre dezembro",
 )
 _NAME = r"[^\W\d_]{3,10}"
-_TIME = r"(\d+):(\d\d)(?::(\d\d))?([.,]\d+)? ?([ap]\.?m\.?)? ?(?:z|[a-z]{3,4})?([-+]\d\d:?\d*)?"
+_TIME = r"(\d{1,6}):(\d\d)(?::(\d\d))?([.,]\d+)? ?([ap]\.?m\.?)?"
+_TIME += r" ?(?:z|[a-z]{3,4})?([-+]\d\d:?\d*)?"
 _CLOCK = re.compile(_TIME, re.I)
 _DATE = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from germgrain._io.read.tables import dates
-from germgrain._io.read.tables.cells import column_kind
 from germgrain._io.read.tables.series.clock import counts_rows
 from germgrain._io.read.tables.series.parts import part_named
 from germgrain._io.read.tables.table import VALUE_KINDS, Table
@@ -81,7 +80,7 @@ def series_down(table: Table) -> Table | None:
     if len(across) < 16 or across != list(range(across[0], across[0] + len(across))):
         return None
     times = np.array([heads[k] for k in across], dtype=object)
-    is_dated = column_kind(times) == "date"
+    is_dated = any(map(dates.is_date, times))
     if not is_dated and (across[0] == 0 or len(set(np.diff(times.astype(float)))) > 1):
         return None
     if len(table) == first or any(table.kinds[k] not in (*VALUE_KINDS, "") for k in across[1:]):
