@@ -1,6 +1,7 @@
 """Points, balls and plain columns out of users' tables."""
 
 import re
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -69,6 +70,9 @@ def read_points(name: str, is_sphere: bool, dialect: Dialect) -> Array:
             points = arrays.read_numpy(stream, found == "npz", None)
             return points[:, None] if points.ndim < 2 else points
         table = read_table(stream, found, dialect)
+        for note in table.notes:
+            if "above the table" not in note:  # A title hides no points, but a footer may.
+                warnings.warn(note, stacklevel=1)
         if is_sphere and (angles := all_named(table, ["lon", "lat"])):
             return Sphere(2).from_lonlat(*finite_columns(table, angles))
         tries = (all_named(table, coordinate_names(n)) for n in (*range(32, 3, -1), 3, 2, 1))
