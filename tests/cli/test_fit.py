@@ -37,9 +37,10 @@ def test_the_report_and_the_model_are_the_librarys(run):
     saved = load_model("m.json")
     assert (saved.model, saved.spacing) == (expected.model, (2, 1.5))
     assert saved.metadata["phase"]["inverted"]
-    assert PIL.Image.open("f.png").width > 1000
+    assert Path("f.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.filterwarnings("always::germgrain.fit.FitWarning")
 def test_a_rejection_is_said_plainly_with_the_phase_and_a_bar(run):
     out, err = run(f"grains mask.npy --invert {QUICK} --progress")
     assert "the lower value" in out

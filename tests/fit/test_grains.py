@@ -70,8 +70,9 @@ def test_unequal_voxels_and_a_mask_in_space():
 
 def test_uniformly_turned_ellipses():
     model = gg.RandomGrains.from_coverage(PLANE, gg.grains.Ellipsoid((8, 2)), 0.4)
-    found = fit(draw(model), grain="ellipsoid", simulations=99)
-    assert_found(found, intensity=model.intensity, semi_major=8, semi_minor=2, aspect=4, radius=4)
+    found = fit(draw(model, (512, 512)), grain="ellipsoid", simulations=99)
+    assert_found(found, 0.2, intensity=model.intensity, semi_major=8, aspect=4, radius=4)
+    assert_found(found, 0.02, semi_minor=2)
     assert found.model.orientation == "uniform"
 
 

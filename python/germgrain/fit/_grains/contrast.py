@@ -29,7 +29,10 @@ class Lags:
         reach = min((6 if grain == "ball" else 16) * radius, (shape * image.spacing).max() / 2)
         reach = max(reach, 4)
         distances = np.geomspace(1, reach, min(int(2 * math.log2(reach)) + 1, _MOST_DISTANCES))
-        steps = np.rint(units[:, None] * distances[:, None] / image.spacing).astype(np.int64)
+        # A long grain shows its length at one distance, so each ray falls between the others' lags.
+        phases = np.arange(len(units)) * 0.618 % 1 * (grain != "ball")
+        along = np.outer(distances[1] ** -phases, distances)
+        steps = np.rint(units[:, None] * along[..., None] / image.spacing).astype(np.int64)
         steps = steps.reshape(-1, image.dim)
         steps *= np.sign(steps[np.arange(len(steps)), (steps != 0).argmax(axis=1)])[:, None]
         # The nearest neighbours along each axis count even where that axis is coarse.

@@ -63,7 +63,7 @@ def _hints(envelope: Envelope, family: Family) -> list[str]:
     if np.abs(scores.get(DIRECTION, 0)).max() > 2 and family.frame is None:
         advice = "ellipsoids or capsules" if family.grain == "ball" else "aligned grains"
         hints.append(f"Directions differ, so check the spacing or try {advice}")
-    if np.max(scores.get(PATCHINESS, 0)) > 2:
+    if np.max(scores.get(PATCHINESS, 0)) > 1.5:
         hints.append("The coverage varies from place to place, as with clusters or a trend")
     if family.sizes == "fixed":
         hints.append("Lognormal or gamma sizes may fit better")

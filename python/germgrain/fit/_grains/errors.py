@@ -88,6 +88,9 @@ class Refits:
         basis, triangle = np.linalg.qr(np.r_[self._jacobian, 1e-9 * np.eye(len(low))])
         targets = whitened @ basis[: len(self._jacobian)]
         moves = np.linalg.solve(triangle, targets.T).T
+        if "shape" in self._family.names:
+            moves = self._stretched(moves, self._family.names.index("shape"))
+            targets = moves @ triangle.T
         for k in np.flatnonzero(((moves < low) | (moves > high)).any(axis=1)):
             moves[k] = scipy.optimize.lsq_linear(triangle, targets[k], (low, high), "bvls").x
         coverage = self.contrast.coverage
@@ -95,6 +98,21 @@ class Refits:
         points = self._point + np.clip(moves, low, high)
         changes = self._changes(self._family.parameters(points, coverages, self._unit))
         return {name: _root_mean_square(change) for name, change in changes.items()}
+
+    def _stretched(self, moves: Array, k: int) -> Array:
+        """Longer grains change the curve less and less, so a tangent would understate the error."""
+        spread = _root_mean_square(moves[:, k])
+        if spread == 0:
+            return moves
+        path, gains = moves[:, k] @ moves / (moves[:, k] @ moves[:, k]), [1.0]
+        here = self.contrast.residuals(self._family, self._point)
+        for side in -1.25, 1.25:
+            step = np.clip(side * min(spread, 1) * path, -2, 2)
+            point = np.clip(self._point + step, *self._family.bounds)
+            if abs(moved := (point - self._point)[k]) > min(spread, 1) / 2:
+                change = self.contrast.residuals(self._family, point) - here
+                gains.append(np.linalg.lstsq(self._jacobian, change, 1e-7)[0][k] / moved)
+        return moves + np.outer(moves[:, k], path) * (1 / max(min(gains), 0.1) - 1)
 
     def _changes(self, others: dict[str, Any]) -> dict[str, Any]:
         """An axis is the same as its opposite."""

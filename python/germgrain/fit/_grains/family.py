@@ -12,9 +12,11 @@ from typing import Any
 import numpy as np
 import scipy
 
+from germgrain import grains
 from germgrain._support.checks import Array
 from germgrain.fit._grains.variogram import half_width, unit_ball, variogram
 from germgrain.models import RandomBalls
+from germgrain.models._grains.random_grains import RandomGrains
 from germgrain.spaces import Euclidean
 
 GRAINS = ("ball", "ellipsoid", "capsule")
@@ -133,9 +135,6 @@ class Family:
         found = {name: float(x) for name, x in self.parameters(point, coverage, unit).items()}
         if self.grain == "ball":
             return RandomBalls(space, self._law(found["radius"], at), found["intensity"])
-        from germgrain import grains
-        from germgrain.models._grains.random_grains import RandomGrains
-
         width = float(at["size"] * unit * half_width(self.grain, self.dim, at["aspect"]))
         grain: Any
         if self.grain == "capsule":
@@ -161,11 +160,11 @@ class Family:
 
     def __str__(self) -> str:
         spheroids = "flat spheroids" if self.is_flat else "long spheroids"
-        grains = {
+        names = {
             "ball": "discs" if self.dim == 2 else "balls",
             "ellipsoid": "ellipses" if self.dim == 2 else spheroids,
             "capsule": "capsules",
-        }[self.grain]
+        }
         turned = "uniformly turned " if self.frame is None else "aligned "
         sizes = "one size" if self.sizes == "fixed" else f"{self.sizes} sizes"
-        return f"Boolean model of {turned * (self.grain != 'ball')}{grains} of {sizes}"
+        return f"Boolean model of {turned * (self.grain != 'ball')}{names[self.grain]} of {sizes}"

@@ -11,8 +11,9 @@ import numpy as np
 import scipy
 
 from germgrain._support.checks import Array
+from germgrain.grains import Capsule
 
-_DISTANCES, _ANGLES = 192, 64
+_DISTANCES, _ANGLES = 128, 64
 _SCORES = np.linspace(-5, 5, 51)
 
 
@@ -32,31 +33,10 @@ def _ball(dim: int, distance: Array) -> Array:
     return (np.arcsin(x) + x * np.sqrt(1 - x * x)) * 2 / np.pi if dim == 2 else x * (3 - x * x) / 2
 
 
-def _common_section(dim: int, a: Array, b: Array, apart: Array) -> Array:
-    """Of two intervals, or in space two discs, with these radii."""
-    if dim == 2:
-        return np.clip(a + b - apart, 0, 2 * np.minimum(a, b))
-    total = np.zeros(())
-    for near, far in (a, b), (b, a):
-        cosine = np.clip((apart**2 + near**2 - far**2) / (2 * apart * near + 1e-300), -1, 1)
-        total = total + near**2 * (np.arccos(cosine) - cosine * np.sqrt(1 - cosine**2))
-    return total
-
-
 def _capsule(dim: int, length: float, along: Array, across: Array) -> Array:
-    """Of radius 1. Where both are tubes the section is constant; the two ends are integrated."""
-    nodes, weights = scipy.special.roots_sh_legendre(12)
-    overlap = np.zeros(along.shape)
-    meet = (across < 2) & (along < length + 2)
-    along, across = along[meet, None], across[meet, None]
-    # The second capsule's cap lies between along - 1 and along, where its radius is cos(angle).
-    first = np.arcsin(np.maximum(along - length, 0) / 2)
-    angle = first + (np.pi / 2 - first) * nodes
-    x = along - np.sin(angle)
-    other = np.sqrt(np.maximum(1 - (x - np.clip(x, 0, length)) ** 2, 0))
-    sections = _common_section(dim, np.cos(angle), other, across) * np.cos(angle)
-    tube = np.maximum(length - along, 0) * _common_section(dim, np.ones(1), np.ones(1), across)
-    overlap[meet] = tube[:, 0] + 2 * (sections * (np.pi / 2 - first)) @ weights
+    """Of radius 1."""
+    lags = np.stack([along, across, 0 * across][:dim], axis=-1)
+    overlap = Capsule(1.0, 1.0)._overlap(lags, np.array([1.0, length]))
     return 1 - overlap / (unit_ball(dim) + length * unit_ball(dim - 1))
 
 
@@ -96,7 +76,7 @@ def _table(grain: str, dim: int, aspect: float) -> tuple[Array, Array]:
     """The logarithms of distances, and the variogram by angle and distance."""
     width = float(half_width(grain, dim, aspect))
     logs = np.linspace(
-        math.log(width * min(aspect, 1) / 10), math.log(2 * width * max(aspect, 1)), _DISTANCES
+        math.log(width * min(aspect, 1) / 20), math.log(2 * width * max(aspect, 1)), _DISTANCES
     )
     angles = _angles(dim, _ANGLES)[0]
     along, across = (np.outer(f(angles), np.exp(logs) / width) for f in (np.cos, np.sin))
@@ -133,7 +113,15 @@ def variogram(
     logs, table = _table(grain, dim, aspect)
     weights = _angle_weights(dim, lags, *alignment) if alignment else _angles(dim, _ANGLES)[1][None]
     curves = np.log(np.maximum(weights @ table, 1e-9))
-    place = np.minimum((np.log(distances) - logs[0]) / (logs[1] - logs[0]), _DISTANCES - 1)
-    left = np.clip(place, 0, _DISTANCES - 2).astype(int)
-    low, high = (np.take_along_axis(curves, left + k, axis=1) for k in (0, 1))
-    return np.exp(low + (place - left) * (high - low)) @ shares / shares.sum()
+    return np.exp(_interpolated(logs, curves, np.log(distances))) @ shares / shares.sum()
+
+
+def _interpolated(knots: Array, curves: Array, at: Array) -> Array:
+    """One curve for each row of `at`, or for all. Straight pieces would bend the fit's slopes."""
+    inside = np.clip(at, knots[0], knots[-1])
+    piece = np.minimum(((inside - knots[0]) / (knots[1] - knots[0])).astype(int), len(knots) - 2)
+    spline = scipy.interpolate.CubicSpline(knots, curves, axis=1)
+    cubics = spline.c[:, piece, np.arange(len(curves))[:, None]]
+    values = np.polynomial.polynomial.polyval(inside - knots[piece], cubics[::-1], tensor=False)
+    # Below the table a variogram is proportional to the distance.
+    return values + np.minimum(at - knots[0], 0)
