@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 import germgrain as gg
-from germgrain.fit._grains import entry
+from germgrain.fit._grains import trial
 
 PLANE, SPACE = gg.Euclidean(2), gg.Euclidean(3)
 DISCS = gg.RandomBalls.from_coverage(PLANE, 5, 0.5)
@@ -152,7 +152,7 @@ def test_fibres_longer_than_the_view_have_no_length():
 def test_a_part_of_a_large_image_gives_errors_for_the_whole(monkeypatch):
     image = draw(DISCS, (640, 640))
     whole = fit(image, simulations=99)
-    monkeypatch.setattr(entry, "_MOST_GRAINS", 1)
+    monkeypatch.setattr(trial, "_MOST_GRAINS", 1)
     part = fit(image, simulations=99)
     assert "256x256" in part.notes[0]
     assert part.parameters == pytest.approx(whole.parameters, rel=0.01)

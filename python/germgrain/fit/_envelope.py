@@ -1,7 +1,7 @@
 """The global envelope test of Myllymäki, Mrkvička, Grabarnik, Seijo and Hahn (2017)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,23 +37,30 @@ class Envelope:
         return sorted((x for x in worst if worst[x] > self.limit), key=lambda x: -worst[x])
 
 
-def envelope_test(statistics: Sequence[Statistic], estimates: Array) -> Envelope:
-    """Ranks the data's largest deviation among those of the simulations.
+def beside_estimates(statistic: Statistic, estimates: Array, causes: Array) -> Statistic:
+    """Takes from each row what the model would predict at that row's own estimates.
 
-    `estimates` has the refitted parameters of each row. What they explain of a statistic is taken
-    off by regression: otherwise the data, to which the model was fitted, would seem too typical.
+    The data are compared with a model that was fitted to them, so each simulation must be too.
+    The prediction is linear, and its slopes come from how the statistic follows `causes`, the
+    parameters at which the rows were simulated. They serve as instruments: a plain regression
+    on the estimates would be right only for an estimator that wastes no information.
     """
-    centred = estimates - estimates.mean(axis=0)
-    spread = centred.std(axis=0)
-    design = np.c_[np.ones(len(centred)), centred[:, spread > 0] / spread[spread > 0]]
-    hat = design @ np.linalg.pinv(design, rtol=1e-8)
-    freedom = np.sqrt(np.maximum(1 - hat.diagonal(), 1e-9))[:, None]
-    deviations, largest = [], np.zeros(len(design))
+    x, z = (each - each[1:].mean(axis=0) for each in (estimates, causes))
+    basis, strengths, _ = np.linalg.svd(z[1:], full_matrices=False)
+    basis = basis[:, strengths > 1e-9 * strengths.max()]
+    slopes = np.linalg.pinv(basis.T @ x[1:], rtol=1e-7) @ basis.T @ statistic.values[1:]
+    values = np.where(_varies(statistic.values), statistic.values - x @ slopes, np.nan)
+    return replace(statistic, values=values)
+
+
+def envelope_test(statistics: Sequence[Statistic]) -> Envelope:
+    """Ranks the data's largest deviation among those of the simulations."""
+    deviations, largest = [], np.zeros(len(statistics[0].values))
     for each in statistics:
         usable = _varies(each.values)
         if usable.any():
             values = each.values[:, usable]
-            scores = _scores((values - hat @ values) / freedom)
+            scores = _scores(values - values.mean(axis=0))
             largest = np.maximum(largest, np.abs(scores).max(axis=1))
             deviations.append(Statistic(each.name, each.against, each.places[usable], scores[0]))
     limit = np.sort(largest[1:])[-int(LEVEL * len(largest) + 1e-9)]

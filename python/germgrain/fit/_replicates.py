@@ -1,6 +1,6 @@
 """Simulations in batches, on threads, with a progress bar."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,19 +30,29 @@ class Replicates:
         count = checks.integer("simulations", count, 39, 9999)
         return cls(count, seed_number(seed), thread_count(threads), bool(progress))
 
+    def turns(self, models: int) -> Array:
+        """For each simulation, which of so many models it is drawn from."""
+        return np.arange(self.count) * models // self.count
+
     def measure(
-        self, model: Model, grid: Grid, measure: Callable[[Array], Array], dtype: Any = None
+        self,
+        models: Sequence[Model],
+        grid: Grid,
+        measure: Callable[[Array], Array],
+        dtype: Any = None,
     ) -> Array:
         """One row of measurements for each simulation."""
         from tqdm.auto import tqdm
 
-        batches = slices(self.count, _BATCH_CELLS // int(np.prod(grid.shape)))
+        turns, most = self.turns(len(models)), _BATCH_CELLS // int(np.prod(grid.shape))
+        shares = [np.flatnonzero(turns == k) for k in range(len(models))]
+        batches = [share[part] for share in shares for part in slices(len(share), most)]
 
-        def run(batch: slice) -> list[Array]:
+        def run(batch: Array) -> list[Array]:
             # A seed of its own kind, as the data may be a sample with the very seed of the fit.
-            seed = np.random.SeedSequence(self.seed, spawn_key=(0xF17, batch.start))
-            size = batch.stop - batch.start
-            samples = model.sample(grid, seed=seed, size=size, dtype=dtype, threads=1)
+            seed = np.random.SeedSequence(self.seed, spawn_key=(self.count, int(batch[0])))
+            model = models[turns[batch[0]]]
+            samples = model.sample(grid, seed=seed, size=len(batch), dtype=dtype, threads=1)
             return [measure(sample) for sample in samples]
 
         rows: list[Array] = []

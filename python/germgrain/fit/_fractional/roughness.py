@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from germgrain._support.checks import Array
-from germgrain.fit._envelope import Statistic
+from germgrain.fit._envelope import Statistic, beside_estimates
 from germgrain.hurst._data import Data
 from germgrain.models import FractionalBrownian
 from germgrain.spaces import Euclidean
@@ -99,18 +99,24 @@ class Roughness:
         kurtoses = np.maximum(fourths * counts / np.maximum(squares, 1e-100) ** 2, 1)
         return np.r_[_logs(squares / counts, data.unit), np.log(kurtoses)]
 
-    def statistics(self, rows: Array, hurst: float) -> list[Statistic]:
+    def statistics(self, rows: Array, hurst: float, refits_hurst: bool) -> list[Statistic]:
+        """Each row of `measure` is compared with its own refit."""
         logs, kurtoses = np.split(rows, 2, axis=1)
-        excess = logs - self.unit_logs(hurst)
+        excess, level = logs - self.unit_logs(hurst), self.log_scale(hurst, logs)[:, None]
+        if refits_hurst:
+            excess -= 2 * np.outer(self.slope(excess), np.log(self.distance))
+        excess -= (excess @ _shares(self._weights))[:, None]
         by_lag = _shares(self.lag[:, None] == np.unique(self.lag))
         distances, found = self.distance @ by_lag, []
         if len(ways := np.unique(self._way)) > 1:
             values = excess @ _shares((self._way[:, None] == ways) * self._weights[:, None])
             values -= values.mean(axis=1, keepdims=True)
             found = [Statistic("roughness by direction", "direction", self._names[ways], values)]
+        tails = Statistic("kurtosis of the differences", "distance", distances, kurtoses @ by_lag)
         return [
             Statistic("roughness by distance", "distance", distances, excess @ by_lag),
-            Statistic("kurtosis of the differences", "distance", distances, kurtoses @ by_lag),
+            # The level is nearly an efficient estimate, so a plain regression on it will do.
+            beside_estimates(tails, level, level),
             *found,
         ]
 

@@ -97,16 +97,14 @@ class Task:
             steps = np.diff(sample) if self.data.kind == "noise" else sample
             return self.roughness.measure(steps + holes)
 
-        rows = self.replicates.measure(model, Grid(self.window.shape, self.spacing), measure)
+        rows = self.replicates.measure([model], Grid(self.window.shape, self.spacing), measure)
         return np.r_[[self.roughness.measure(values)], rows]
 
     def result(self, notes: list[str]) -> Fit:
         roughness, rows = self.roughness, self._simulate()
         logs = rows[:, : len(roughness.steps)]
         estimates = np.c_[roughness.log_scale(self.hurst, logs), roughness.slope(logs)]
-        envelope = envelope_test(
-            roughness.statistics(rows, self.hurst), estimates[:, : 1 if self.is_clipped else 2]
-        )
+        envelope = envelope_test(roughness.statistics(rows, self.hurst, not self.is_clipped))
         is_doubted = envelope.pvalue <= LEVEL or self.is_clipped or bool(self.found.warnings)
         hurst, log_scale = self.hurst, self._log_scale(self.hurst)
         hurst_error = math.hypot(self.found.stderr, self._bend(logs) if is_doubted else 0)

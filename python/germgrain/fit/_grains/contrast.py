@@ -48,6 +48,11 @@ class Lags:
         self.ray = np.abs(self.units @ units.T).argmax(axis=1)
         self.ray_names = np.array([",".join(map(str, each)) for each in directions.tolist()])
 
+    def measure(self, image: Image) -> Array:
+        """One row: the coverage, and the shares of unlike pairs, which are NaN without pairs."""
+        unlike, pairs = image.unlike(self.steps)
+        return np.concatenate([[image.coverage], np.where(pairs > 0, unlike, np.nan)])
+
 
 def _directions(dim: int, grain: str) -> Array:
     if dim == 2:

@@ -20,14 +20,14 @@ class Refits:
     """The fit, linearised about a solution, so that a refit costs one product of matrices."""
 
     def __init__(self, contrast: Contrast, solution: Solution, unit: float) -> None:
-        self.contrast, self.solution, self._unit = contrast, solution, unit
+        self.contrast, self.solution, self.unit = contrast, solution, unit
         self._family, self._point = solution.family, solution.point
         self._variogram = self._family.variogram(self._point, contrast.lags.vectors)
         self._jacobian = contrast.jacobian(self._family, self._point)
         self.parameters = {name: float(x) for name, x in self._parameters(solution).items()}
 
     def _parameters(self, solution: Solution) -> dict[str, Any]:
-        return solution.family.parameters(solution.point, self.contrast.coverage, self._unit)
+        return solution.family.parameters(solution.point, self.contrast.coverage, self.unit)
 
     def residuals(self, rows: Array) -> Array:
         """For rows that start with a coverage and the shares of unlike pairs."""
@@ -42,7 +42,31 @@ class Refits:
 
     def moves(self, rows: Array) -> Array:
         """How far each row's refit lies from the solution, if no bound stops it."""
-        return self._whitened(rows) @ np.linalg.pinv(self._jacobian, rtol=1e-7).T
+        # The trace of a ridge sends a parameter that the curve ignores to its bounds.
+        unknowns = self._jacobian.shape[1]
+        inverse = np.linalg.pinv(np.r_[self._jacobian, 1e-9 * np.eye(unknowns)], rtol=1e-14)
+        return self._whitened(rows) @ inverse[:, :-unknowns].T
+
+    def estimates(self, rows: Array) -> Array:
+        """For each row: the logarithm of the mean count of grains, and the refit's point."""
+        points = self._point + self._within_bounds(self.moves(rows))
+        return np.c_[np.log(-np.log1p(-rows[:, 0])), points]
+
+    def neighbours(self, rows: Array) -> Array:
+        """Eight sets of `estimates` that lie about a standard error around the solution."""
+        centre = np.r_[math.log(-math.log1p(-self.contrast.coverage)), self._point]
+        _, spreads, axes = np.linalg.svd(self.estimates(rows) - centre, full_matrices=False)
+        steps = np.minimum(spreads / math.sqrt(len(rows)), 0.5)[:, None] * axes
+        found = centre + scipy.linalg.hadamard(8)[:, 1 : len(centre) + 1] @ steps
+        return np.c_[found[:, 0], np.clip(found[:, 1:], *self._family.bounds)]
+
+    def recentred(self, rows: Array, coverage: float, solution: Solution) -> Array:
+        """Simulations of another model, with their noise moved over to this one."""
+        variogram = solution.family.variogram(solution.point, self.contrast.lags.vectors)
+        noise = rows[:, 1 : 1 + len(variogram)] - predicted(rows[:, 0], variogram)
+        depths = np.log1p(-rows[:, 0]) * math.log1p(-self.contrast.coverage) / math.log1p(-coverage)
+        coverages = np.minimum(-np.expm1(depths), 1 - 1e-15)
+        return np.c_[coverages, predicted(coverages, self._variogram) + noise]
 
     def debiased(self, rows: Array, share: float) -> "Refits":
         """Takes off the mean error of the simulations' refits, where they are nearly linear."""
@@ -59,7 +83,7 @@ class Refits:
         """The simulations hold this `share` of the image's cells."""
         shrink = math.sqrt(share)
         return self._spread(
-            shrink * self._whitened(rows), shrink * (rows[:, 0] - self.contrast.coverage)
+            shrink * self.moves(rows), shrink * (rows[:, 0] - self.contrast.coverage)
         )
 
     def from_parts(self, image: Image) -> Errors:
@@ -70,33 +94,32 @@ class Refits:
             if len(parts) < 2:
                 continue
             shares = np.array([part.totals[1] for part in parts]) / image.totals[1]
-            measured = [part.unlike(self.contrast.lags.steps) for part in parts]
-            unlike = [np.where(pairs > 0, share, np.nan) for share, pairs in measured]
-            rows = np.c_[[part.coverage for part in parts], unlike]
-            table = np.c_[rows[:, 0], self._whitened(rows)]
+            rows = np.array([self.contrast.lags.measure(part) for part in parts])
+            table = np.c_[rows[:, 0], self.moves(rows)]
             weights = shares * math.sqrt(len(parts) / max(1 - shares @ shares, 0.1))
             table = (table - shares @ table / shares.sum()) * weights[:, None]
             table = np.r_[table, -table]
             found.append(self._spread(table[:, 1:], table[:, 0]))
         return largest(found)
 
-    def _spread(self, whitened: Array, coverages: Array) -> Errors:
-        """The root mean square change of each parameter, over refits within the bounds."""
+    def _within_bounds(self, moves: Array) -> Array:
+        """For each move, the one within the bounds whose curve is the nearest."""
         low, high = (ends - self._point for ends in self._family.bounds)
         # A change by a factor of 20 is as good as endless, and cannot overflow.
-        low, high = np.maximum(low, -3), np.minimum(high, 3)
-        basis, triangle = np.linalg.qr(np.r_[self._jacobian, 1e-9 * np.eye(len(low))])
-        targets = whitened @ basis[: len(self._jacobian)]
-        moves = np.linalg.solve(triangle, targets.T).T
+        low, high, kept = np.maximum(low, -3), np.minimum(high, 3), moves.copy()
+        metric = np.linalg.qr(np.r_[self._jacobian, 1e-9 * np.eye(len(low))], "r")
+        for k in np.flatnonzero(((moves < low) | (moves > high)).any(axis=1)):
+            kept[k] = scipy.optimize.lsq_linear(metric, metric @ moves[k], (low, high), "bvls").x
+        return np.clip(kept, low, high)
+
+    def _spread(self, moves: Array, coverages: Array) -> Errors:
+        """The root mean square change of each parameter, for these changes of the estimates."""
         if "shape" in self._family.names:
             moves = self._stretched(moves, self._family.names.index("shape"))
-            targets = moves @ triangle.T
-        for k in np.flatnonzero(((moves < low) | (moves > high)).any(axis=1)):
-            moves[k] = scipy.optimize.lsq_linear(triangle, targets[k], (low, high), "bvls").x
         coverage = self.contrast.coverage
         coverages = np.clip(coverage + coverages, coverage / 20, 1 - (1 - coverage) / 20)
-        points = self._point + np.clip(moves, low, high)
-        changes = self._changes(self._family.parameters(points, coverages, self._unit))
+        points = self._point + self._within_bounds(moves)
+        changes = self._changes(self._family.parameters(points, coverages, self.unit))
         return {name: _root_mean_square(change) for name, change in changes.items()}
 
     def _stretched(self, moves: Array, k: int) -> Array:

@@ -34,15 +34,13 @@ class Survey:
         self._sides, self._boxes = sides[enough], boxes[enough]
 
     def measure(self, image: Image) -> Array:
-        """One row: the coverage, the shares of unlike pairs, and then the statistics of shape."""
-        unlike, pairs = image.unlike(self.lags.steps)
+        """One row: that of `Lags.measure`, and then the statistics of shape."""
         views = {each: image.thinned(each).packed for each in {*self._outer, *self._inner}}
         grains = [views[strides] for strides in self._outer]
         pores = [views[strides].inverted() for strides in self._inner]
         return np.concatenate(
             [
-                [image.coverage],
-                np.where(pairs > 0, unlike, np.nan),
+                self.lags.measure(image),
                 *_growth(grains, self._outward),
                 *_growth(pores, self._inward),
                 self._patchiness(image),
