@@ -15,6 +15,7 @@ from germgrain.models._gaussian.samplers.sampler import Sampler
 LINE, PLANE, GLOBE, DISC = gg.Euclidean(1), gg.Euclidean(2), gg.Sphere(2), gg.Hyperbolic(2)
 CURVED = [gg.Sphere(1), GLOBE, gg.Sphere(3), DISC, gg.Hyperbolic(3)]
 RING = gg.Torus((3, 2.5))
+SHEAR = [[1, 0.5], [0, 0.7]]
 
 MODELS = [
     *(gg.FractionalBrownian(space, 0.3, 2) for space in [LINE, PLANE, *CURVED]),
@@ -38,6 +39,12 @@ MODELS = [
     gg.Piling(GLOBE, 0.25, 0.5, 0, 3),
     gg.FractionalPoisson(GLOBE, 0.7),
     gg.FractionalPoisson(PLANE, 0.3),
+    gg.RandomGrains(PLANE, gg.grains.Box((3, 1)), 2, orientation=0.5),
+    gg.DeadLeaves(PLANE, gg.grains.Ellipsoid((3, 1.5))),
+    gg.Stretched(gg.FractionalPoisson(PLANE, 0.3), SHEAR),
+    gg.Stretched(gg.OrnsteinUhlenbeck(PLANE, 0.7), SHEAR),
+    gg.ScaledCounts(gg.FractionalPoisson(PLANE, 0.3), 2.5),
+    gg.OrnsteinUhlenbeck(PLANE, 0.7).scaled(-3),
 ]
 
 
@@ -77,13 +84,15 @@ def test_no_model_and_no_sampler_is_left_out():
         return {kind for kind in subclasses(base) if not kind.__abstractmethods__}
 
     # A stable field has no covariance; its increments are tested with the integrals.
-    assert {type(model) for model in MODELS} | {gg.Takenaka} == concrete(gg.Model)
+    # Conditioning and filling have tests of their own.
+    elsewhere = {"Takenaka", "Conditioned", "FractionalNoise"}
+    assert {x.__name__ for x in concrete(gg.Model) - set(map(type, MODELS))} <= elsewhere
     pairs = [(model, grid) for model in MODELS for grid in grids(model.space)]
     pairs += [case[:2] for case in APPROXIMATE]
     used = {
         type(model._sampler(grid)) for model, grid in pairs if isinstance(model, gg.GaussianModel)
     }
-    assert used == concrete(Sampler)
+    assert {x.__name__ for x in concrete(Sampler) - used} <= {"Kriged", "Anisotropic"}
 
 
 @pytest.mark.parametrize("model", MODELS, ids=str)

@@ -110,13 +110,11 @@ def save(
     )
 
 
-def require_savable(path: Path, sites: Any, size: int | None, force: bool) -> None:
+def require_savable(path: Path, sites: Sites, size: int | None, force: bool) -> None:
     """Finds before a long computation what would stop its result from being saved."""
     if path.suffix.lower() == ".zarr":
         return store.require_usable(path, force)
-    return formats.require_holds(
-        path, Grid(sites) if isinstance(sites, tuple) else sites, size, force
-    )
+    return formats.require_holds(path, sites, size, force)
 
 
 def write(path: Path, data: Any, recipe: Recipe, force: bool, plan: store.Plan) -> Stored:

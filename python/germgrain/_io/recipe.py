@@ -151,6 +151,11 @@ class Stored:
         >>> bool((stored.regenerate(stored.sites[:9, :9]) == stored.data[:9, :9]).all())
         True
         """
+        if "filled" in self.metadata:
+            raise ValueError(
+                "this file holds data whose holes were filled, and no model to sample; run"
+                f" germgrain fill on the original with --seed {self.seed}"
+            )
         if self.model is None:
             raise ValueError("this file counts given balls, so it has no model to sample")
         if self.stream_version != _core.stream_version:

@@ -26,8 +26,7 @@ def as_dask(data: Any) -> Any:
 
 def axes(ax: Any, **options: Any) -> Any:
     """The user's matplotlib axes, or those of a new figure."""
-    return (
-        ax
-        if ax is not None
-        else require("matplotlib.pyplot", "plot").subplots(subplot_kw=options)[1]
-    )
+    if ax is not None:
+        return ax
+    pyplot = require("matplotlib.pyplot", "plot")
+    return pyplot.subplots(subplot_kw=options, layout="constrained")[1]

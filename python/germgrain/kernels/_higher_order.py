@@ -141,7 +141,7 @@ def unit_covariance(x: Array, y: Array, hurst: float) -> Array:
         tail = enumerate(_gegenbauer(hurst, cosine[small], order + 20))
         rest[small] = sum(term * ratio[small] ** k for k, term in tail if k >= order)
         rest -= sum(term * ratio ** (2 * hurst - k) for k, term in enumerate(terms))
-        return np.where(short > 0, (-1) ** order / 2 * long ** (2 * hurst) * rest, 0)
+        return np.where(short > 0, (-1) ** order / 2 * np.float_power(long, 2 * hurst) * rest, 0)
 
 
 def _gegenbauer(hurst: float, cosine: Array, count: int) -> Iterator[Array]:

@@ -27,6 +27,9 @@ def write(stream: BinaryIO, field: Array, recipe: Recipe) -> None:
     gain = levels / (high - low) if high > low else 1.0
     gain = float(int(gain)) if exact else gain
 
+    if "filled" in recipe:  # The user's own picture keeps its greys.
+        low, gain, pixel = 0.0, 1.0, field.dtype.type
+
     grey = np.empty(field.shape, pixel)
     for first in range(0, len(field), 256):
         rows = field[first : first + 256].astype(float)
