@@ -117,6 +117,13 @@ def test_heavy_tails_and_anisotropy_are_named():
     assert fit(data).outside[0] == "roughness by direction"
 
 
+def test_the_amplitude_allows_for_measurement_noise():
+    found = fit(PATH + np.random.default_rng(0).normal(0, 4, PATH.shape), "path")
+    assert_found(found, hurst=0.7, amplitude=5)
+    assert found.stderr["amplitude"] < 0.8
+    assert any("allow for noise" in text for text in found.warnings)
+
+
 def test_a_field_too_smooth_to_sample_says_so():
     data = gg.FractionalBrownian(PLANE, 1.4).sample(gg.Grid((36, 36)), seed=1)
     found = fit(data)

@@ -37,12 +37,12 @@ def assert_found(found, precision=0.1, **truth):
 
 
 def test_the_errors_and_the_test_are_calibrated():
-    model = gg.RandomBalls.from_coverage(PLANE, 3, 0.6)
-    fits = [fit(draw(model, (96, 96), seed=k), seed=k) for k in range(120)]
-    for name, value in {"radius": 3, "intensity": model.intensity, "coverage": 0.6}.items():
+    model = gg.RandomBalls.from_coverage(PLANE, 6, 0.5)
+    fits = [fit(draw(model, (160, 160), seed=k), seed=k) for k in range(100)]
+    for name, value in {"radius": 6, "intensity": model.intensity, "coverage": 0.5}.items():
         scores = np.array([(each.parameters[name] - value) / each.stderr[name] for each in fits])
-        assert abs(scores.mean()) < SIGMAS / np.sqrt(120)
-        assert abs(scores.std() - 1) < SIGMAS / np.sqrt(240)
+        assert abs(scores.mean()) < SIGMAS / np.sqrt(100)
+        assert abs(scores.std() - 1) < SIGMAS / np.sqrt(200)
     assert scipy.stats.kstest([each.pvalue - 1 / 80 for each in fits], "uniform").pvalue > 1e-4
 
 

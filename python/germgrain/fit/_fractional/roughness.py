@@ -6,11 +6,12 @@ import math
 import numpy as np
 
 from germgrain._support.checks import Array
-from germgrain.fit._envelope import Statistic, beside_estimates
+from germgrain.fit._envelope import Statistic
 from germgrain.hurst._data import Data
 from germgrain.models import FractionalBrownian
 from germgrain.spaces import Euclidean
 
+KURTOSIS = "kurtosis of the differences"
 _LEAST_DIFFERENCES = 8
 
 
@@ -102,21 +103,24 @@ class Roughness:
     def statistics(self, rows: Array, hurst: float, refits_hurst: bool) -> list[Statistic]:
         """Each row of `measure` is compared with its own refit."""
         logs, kurtoses = np.split(rows, 2, axis=1)
-        excess, level = logs - self.unit_logs(hurst), self.log_scale(hurst, logs)[:, None]
+        excess = logs - self.unit_logs(hurst)
         if refits_hurst:
             excess -= 2 * np.outer(self.slope(excess), np.log(self.distance))
         excess -= (excess @ _shares(self._weights))[:, None]
         by_lag = _shares(self.lag[:, None] == np.unique(self.lag))
         distances, found = self.distance @ by_lag, []
         if len(ways := np.unique(self._way)) > 1:
-            values = excess @ _shares((self._way[:, None] == ways) * self._weights[:, None])
+            # Diagonal steps are longer, so a curve that bends must come off first.
+            powers = np.vander(np.log(self.distance / self.distance.min()), min(len(distances), 4))
+            root = np.sqrt(self._weights / self._weights.max())
+            bends = np.linalg.lstsq(powers * root[:, None], (excess * root).T)[0].T @ powers.T
+            by_way = _shares((self._way[:, None] == ways) * self._weights[:, None])
+            values = (excess - bends) @ by_way
             values -= values.mean(axis=1, keepdims=True)
             found = [Statistic("roughness by direction", "direction", self._names[ways], values)]
-        tails = Statistic("kurtosis of the differences", "distance", distances, kurtoses @ by_lag)
         return [
             Statistic("roughness by distance", "distance", distances, excess @ by_lag),
-            # The level is nearly an efficient estimate, so a plain regression on it will do.
-            beside_estimates(tails, level, level),
+            Statistic(KURTOSIS, "distance", distances, kurtoses @ by_lag),
             *found,
         ]
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from germgrain._support.checks import Array
-from germgrain.fit._envelope import LEVEL, Envelope, envelope_test
+from germgrain.fit._envelope import LEVEL, Envelope, beside_estimates, envelope_test
 from germgrain.fit._figure import Comparison
 from germgrain.fit._fractional.jumps import Jumps
-from germgrain.fit._fractional.roughness import Roughness
+from germgrain.fit._fractional.roughness import KURTOSIS, Roughness
 from germgrain.fit._replicates import Replicates, best_window, window_sides
 from germgrain.fit._result import Fit, listed
 from germgrain.hurst import Estimate
@@ -104,15 +104,18 @@ class Task:
         roughness, rows = self.roughness, self._simulate()
         logs = rows[:, : len(roughness.steps)]
         estimates = np.c_[roughness.log_scale(self.hurst, logs), roughness.slope(logs)]
-        envelope = envelope_test(roughness.statistics(rows, self.hurst, not self.is_clipped))
+        envelope = self._test(rows, estimates[:, :1])
         is_doubted = envelope.pvalue <= LEVEL or self.is_clipped or bool(self.found.warnings)
         hurst, log_scale = self.hurst, self._log_scale(self.hurst)
         hurst_error = math.hypot(self.found.stderr, self._bend(logs) if is_doubted else 0)
-        size_error = self._size_error(estimates[1:], hurst_error, is_doubted)
+        gain, rest = self._level_error(estimates[1:], is_doubted)
+        slope = gain + _derivative(lambda h: self._log_size(h, self._log_scale(h)), hurst)
         if is_doubted and not self.effects and hurst < 1:
-            first = self._log_size(hurst, log_scale)
-            hurst, log_scale = self._from_plain_differences()
-            size_error = math.hypot(size_error, (self._log_size(hurst, log_scale) - first) / 1.5)
+            hurst, plain = self._from_plain_differences()
+            gap = (plain(hurst) - self._log_scale(hurst)) / 1.5
+            log_scale, rest = plain(hurst), math.hypot(rest, gap)
+            slope = _derivative(lambda h: self._log_size(h, plain(h)), hurst)
+        size_error = math.hypot(slope * hurst_error, rest)
         parameters, errors = {"hurst": float(self.found.hurst)}, {"hurst": hurst_error}
         size = math.exp(self._log_size(hurst, log_scale))
         if self.jumps:
@@ -143,8 +146,17 @@ class Task:
             envelope,
         )
 
-    def _size_error(self, estimates: Array, hurst_error: float, is_doubted: bool) -> float:
-        """Of `_log_size`: the part that goes with the error of H, and the rest."""
+    def _test(self, rows: Array, levels: Array) -> Envelope:
+        statistics = self.roughness.statistics(rows, self.hurst, not self.is_clipped)
+        if self.crossings > _DENSE:
+            return envelope_test(statistics)
+        # Sparser counts have heavier tails. The level wastes little, so it is its own instrument.
+        return envelope_test(
+            [beside_estimates(x, levels, levels) if x.name == KURTOSIS else x for x in statistics]
+        )
+
+    def _level_error(self, estimates: Array, is_doubted: bool) -> tuple[float, float]:
+        """The error of `_log_scale` at a known H: its slope on that of H, and the rest."""
         (own, shared), (_, of_hurst) = np.cov(estimates.T)
         gain = shared / max(of_hurst, 1e-30)
         # The boundaries of large balls tie distant parts of a Poisson field together.
@@ -153,8 +165,7 @@ class Task:
         rest = math.sqrt(max(own - gain * shared, 0) * share**decay)
         if is_doubted or self.effects:
             rest = max(rest, self.roughness.level_scatter()) * (3 if self.effects else 1)
-        slope = _derivative(lambda h: self._log_size(h, self._log_scale(h)), self.hurst)
-        return math.hypot((slope + gain) * hurst_error, rest)
+        return gain, rest
 
     def _bend(self, logs: Array) -> float:
         """Half of how much H differs between the shorter and the longer lags, beyond chance."""
@@ -170,13 +181,16 @@ class Task:
             gaps.append(max(gap**2 - chance, 0))
         return math.sqrt(max(gaps)) / 2
 
-    def _from_plain_differences(self) -> tuple[float, float]:
-        """A wrong model cannot match differences of both orders, and users see the plain ones."""
+    def _from_plain_differences(self) -> tuple[float, Callable[[float], float]]:
+        """The model's H, and its log scale for any H.
+
+        A wrong model cannot match differences of both orders, and users see the plain ones.
+        """
         (distance, logs), hurst = self.roughness.plain(), self.hurst
         if self.jumps is None and hurst > 0.95:
             hurst = float(np.clip(np.polyfit(np.log(distance), logs, 1)[0] / 2, 0.01, 0.95))
         weights = distance**-0.5
-        return hurst, float(np.average(logs / 2 - hurst * np.log(distance), weights=weights))
+        return hurst, lambda h: float(np.average(logs / 2 - h * np.log(distance), weights=weights))
 
     def _notes(self) -> list[str]:
         notes = [f"H is by the method {self.found.method}"]

@@ -58,12 +58,12 @@ def rejection(envelope: Envelope, solution: Solution, image: Image, twin: Image)
 
 def _hints(envelope: Envelope, family: Family) -> list[str]:
     # A wrong model also misjudges the noise of the other statistics, so only the clear ones count.
-    scores = {each.name: each.values / envelope.limit for each in envelope.deviations}
-    hints = []
-    if np.abs(scores.get(DIRECTION, 0)).max() > 2 and family.frame is None:
+    scores = {each.name: each.values for each in envelope.deviations}
+    hints, clear = [], max(envelope.limit, 5.5)
+    if np.abs(scores.get(DIRECTION, 0)).max() > clear and family.frame is None:
         advice = "ellipsoids or capsules" if family.grain == "ball" else "aligned grains"
         hints.append(f"Directions differ, so check the spacing or try {advice}")
-    if np.max(scores.get(PATCHINESS, 0)) > 1.5:
+    if np.max(scores.get(PATCHINESS, 0)) > clear:
         hints.append("The coverage varies from place to place, as with clusters or a trend")
     if family.sizes == "fixed":
         hints.append("Lognormal or gamma sizes may fit better")

@@ -57,11 +57,37 @@ class ScaledCounts(Model):
         return self.model.space
 
     def mean(self) -> float:
-        """E X(x): `factor` times the mean of `model`."""
+        """E X(x), the same at every point.
+
+        Returns
+        -------
+        float
+            `factor` times the mean of `model`.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> model = gg.ScaledCounts(gg.RandomBalls(gg.Euclidean(1), 1.0), 0.5)
+        >>> round(model.mean(), 6)
+        1.0
+        """
         return self.factor * self.model.mean()
 
     def gaussian_limit(self) -> GaussianModel:
-        """The centred Gaussian field with the same covariance."""
+        """The centred Gaussian field with the same covariance.
+
+        Returns
+        -------
+        GaussianModel
+            That of `model`, times `factor`.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> model = gg.ScaledCounts(gg.RandomBalls(gg.Euclidean(1), 1.0), 0.5)
+        >>> model.gaussian_limit().factor
+        0.5
+        """
         return self.model.gaussian_limit().scaled(self.factor)
 
     @property
