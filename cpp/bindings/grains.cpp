@@ -144,7 +144,6 @@ void bind_grains(py::module_& module) {
       .def("images_within", &images_within)
       .def("polytope_overlap", &polytope_overlap);
   py::class_<Orientation>(module, "Orientation")
-      .def_static("uniform", &Orientation::uniform)
       .def_static("angles", &Orientation::angles)
       .def_static("aligned",
                   [](const Doubles& axis, double concentration) {

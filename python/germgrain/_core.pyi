@@ -173,3 +173,90 @@ def integrate(
     call: Call,
     /,
 ) -> tuple[_Array, _Array]: ...
+
+class GrainShape:
+    @staticmethod
+    def ball() -> GrainShape: ...
+    @staticmethod
+    def ellipsoid() -> GrainShape: ...
+    @staticmethod
+    def box() -> GrainShape: ...
+    @staticmethod
+    def capsule() -> GrainShape: ...
+    @staticmethod
+    def cylinder() -> GrainShape: ...
+    @staticmethod
+    def polytope(vertices: _Array, normals: _Array, offsets: _Array, /) -> GrainShape: ...
+    def images_within(
+        self, rotations: _Array, lengths: _Array, points: _Array, periods: list[float], /
+    ) -> _Array: ...
+    def polytope_overlap(self, outlines: list[_Array], shifts: _Array, /) -> _Array: ...
+
+class Orientation:
+    @staticmethod
+    def angles(radians: Distribution, /) -> Orientation: ...
+    @staticmethod
+    def aligned(axis: _Array, concentration: float, /) -> Orientation: ...
+    @staticmethod
+    def among(rotations: _Array, /) -> Orientation: ...
+
+class Grain:
+    def __init__(self, shape: GrainShape, lengths: list[Any], /) -> None: ...
+
+class Grains:
+    def __init__(
+        self,
+        dim: int,
+        centres: _Array,
+        rotations: _Array,
+        lengths: _Array,
+        sizes: _Array,
+        weights: _Array,
+        /,
+    ) -> None: ...
+
+class GrainModel:
+    @staticmethod
+    def random(
+        space: Space,
+        grain: Grain,
+        intensity: float,
+        map: IntensityMap | None,
+        sizes: float | PowerLaw | Distribution,
+        orientation: Orientation,
+        weights: Distribution | None,
+        /,
+    ) -> GrainModel: ...
+    @staticmethod
+    def dead_leaves(
+        space: Space,
+        grain: Grain,
+        sizes: float | PowerLaw | Distribution,
+        orientation: Orientation,
+        colours: Distribution,
+        /,
+    ) -> GrainModel: ...
+    def stretched(self, matrix: _Array, /) -> GrainModel: ...
+
+def sample_grains(
+    model: GrainModel,
+    sites: Sites,
+    seed: Seed,
+    call: Call,
+    dtype: np.dtype[Any],
+    out: _Array | None,
+    /,
+) -> _Array: ...
+def cost_of_grains(
+    model: GrainModel, sites: Sites, call: Call, item: int, /
+) -> tuple[float, float]: ...
+def grain_coverage(
+    space: Space,
+    shape: GrainShape,
+    given: Grains,
+    sites: Sites,
+    call: Call,
+    dtype: np.dtype[Any],
+    /,
+) -> _Array: ...
+def list_grains(model: GrainModel, sites: Sites, seed: Seed, call: Call, /) -> list[_Array]: ...

@@ -28,3 +28,14 @@ bool refuses(const char* words, const Action& action) {
   }
   return false;
 }
+
+/// The sites of a grid, as the rows of an array of points.
+inline std::vector<double> rows_of(const germgrain::Grid& grid) {
+  std::vector<std::int64_t> index(grid.dim()), counts;
+  for (const germgrain::Axis& axis : grid.axes()) counts.push_back(axis.count);
+  std::vector<double> rows;
+  do {
+    for (std::size_t k = 0; k < grid.dim(); ++k) rows.push_back(grid.axes()[k].at(index[k]));
+  } while (germgrain::detail::advance(index.data(), counts.data(), grid.dim()));
+  return rows;
+}

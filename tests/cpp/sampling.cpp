@@ -4,16 +4,6 @@ using namespace germgrain;
 
 namespace {
 
-std::vector<double> rows_of(const Grid& grid) {
-  std::vector<std::int64_t> index(grid.dim()), counts;
-  for (const Axis& axis : grid.axes()) counts.push_back(axis.count);
-  std::vector<double> rows;
-  do {
-    for (std::size_t k = 0; k < grid.dim(); ++k) rows.push_back(grid.axes()[k].at(index[k]));
-  } while (detail::advance(index.data(), counts.data(), grid.dim()));
-  return rows;
-}
-
 std::vector<std::int32_t> brute_force(const Balls& given, const Points& sites) {
   std::vector<std::int32_t> counts(sites.count());
   for (std::size_t ball = 0; ball < given.size(); ++ball) {

@@ -99,7 +99,10 @@ def test_two_point_on_a_sphere():
         (gg.RandomBalls(gg.Torus((3, 3)), 2), "larger torus"),
         (gg.RandomGrains(gg.Torus((3, 3)), Box((5, 2))), "larger torus"),
         (gg.RandomBalls(PLANE, 1, gg.IntensityMap(gg.Grid((2, 1)), [[0], [1]])), "IntensityMap"),
-        (gg.RandomGrains(PLANE, Ball(1), gg.IntensityMap(gg.Grid((2, 1)), [[0], [1]])), "IntensityMap"),
+        (
+            gg.RandomGrains(PLANE, Ball(1), gg.IntensityMap(gg.Grid((2, 1)), [[0], [1]])),
+            "IntensityMap",
+        ),
     ],
 )
 def test_no_prediction_where_the_formulas_fail(model, message):

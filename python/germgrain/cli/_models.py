@@ -1,12 +1,12 @@
 """The models that `germgrain simulate` offers, and the options of each."""
 
-import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import click
 
 from germgrain import models
+from germgrain.cli import _grains
 from germgrain.cli._types import LAW, NUMBER, NUMBERS, PAIRS
 from germgrain.kernels._hyperbolic_spectra import HyperbolicSpectrum
 from germgrain.spaces import Hyperbolic, Space
@@ -33,11 +33,11 @@ def _optional(flag: str, text: str, kind: Any = NUMBER) -> click.Option:
 def _random_balls(
     space: Space, radii: Any = None, coverage: float | None = None, **given: Any
 ) -> models.Model:
-    power = {name: given.pop(name) for name in ("beta", "r_min", "r_max") if name in given}
-    if (radii is None) == ("beta" not in power) or (radii is not None and power):
+    has_power = bool(given.keys() & {"beta", "r_min", "r_max"})
+    if (radii is None) == ("beta" not in given) or (radii is not None and has_power):
         raise click.UsageError("give either --radii, or --beta with --r-min or --r-max")
     if radii is None:
-        radii = models.PowerLaw(power["beta"], power.get("r_min", 0), power.get("r_max", math.inf))
+        radii = _grains.take_power_law(given)
     if coverage is not None:
         if "intensity" in given:
             raise click.UsageError("give either --coverage or --intensity, not both")
@@ -65,9 +65,35 @@ _BASES: dict[str, Callable[[Space], models.Model]] = {
     "horocycle": models.HorocycleField,
 }
 _DISC = "--space hyperbolic --shape 60x60 --disc-radius 3 -o disc.png"
-_INTENSITY = _optional("--intensity", "The factor on the density of balls.  [default: 1]")
+_INTENSITY = _optional("--intensity", "The factor on the density of centres.  [default: 1]")
 _SCALE = _optional("--scale", "The factor on the field.  [default: 1]")
 _HURST = _needed("--hurst", "The Hurst index H.")
+_COVERAGE = _optional("--coverage", "The fraction covered, in place of --intensity.")
+_WEIGHTS = _optional("--weights", "Add up marks from this law: 'norm()'.", LAW)
+_R_MIN = _optional("--r-min", "With --beta.  [default: 0]")
+_GRAIN = [
+    _optional(
+        "--grain",
+        "[default: the first that takes the lengths given]",
+        click.Choice(list(_grains.SHAPES)),
+    ),
+    _optional("--radius", "Of a ball, capsule or cylinder. Any length may be a law.", LAW),
+    _optional("--length", "Of a capsule's segment, or of a cylinder.", LAW),
+    _optional("--semi-axes", "Of an ellipsoid: 20,5 or '20,gamma(2, scale=3)'.", _grains.LAWS),
+    _optional("--sides", "Of a box: 30,10.", _grains.LAWS),
+    _optional("--vertices", "Of a polytope: '0,0 4,0 0,3'.", _grains.VERTICES),
+    _optional("--sizes", "Scale each grain by a number, a law or a table of sizes.", LAW),
+    _optional("--beta", "Sizes of density s^(-beta-1), in place of --sizes."),
+    _R_MIN,
+    _optional("--r-max", "With --beta, which needs it."),
+    _optional(
+        "--orientation",
+        "uniform, fixed, or in the plane an angle in radians or a law.  [default: uniform]",
+        _grains.ORIENTATION,
+    ),
+    _optional("--axis", "A direction that the grains' first axis prefers: 0,0,1.", NUMBERS),
+    _optional("--concentration", "With --axis: how strongly. A negative one makes a mat."),
+]
 
 MODELS = [
     Entry(
@@ -79,11 +105,11 @@ MODELS = [
                 "--radii --radius", "A radius, or a scipy.stats law: 'gamma(2, scale=3)'.", LAW
             ),
             _optional("--beta", "Radii of density r^(-beta-1), in place of --radii."),
-            _optional("--r-min", "With --beta.  [default: 0]"),
+            _R_MIN,
             _optional("--r-max", "With --beta.  [default: inf]"),
             _INTENSITY,
-            _optional("--coverage", "The fraction covered, in place of --intensity."),
-            _optional("--weights", "Add up marks from this law: 'norm()'.", LAW),
+            _COVERAGE,
+            _WEIGHTS,
         ],
         "--radii 10 --coverage 0.5 --space torus --shape 512x512 --dtype bool -o pores.png",
     ),
@@ -106,6 +132,21 @@ MODELS = [
         models.FractionalPoisson,
         [_HURST, _INTENSITY],
         "--hurst 0.25 --intensity 50 --shape 512x512 --spacing 1/512 -o field.png",
+    ),
+    Entry(
+        "random-grains",
+        "The number of convex Poisson grains over each site.",
+        _grains.random_grains,
+        [*_GRAIN, _INTENSITY, _COVERAGE, _WEIGHTS],
+        "--grain capsule --radius 2 --length 80 --coverage 0.3 --shape 512x512 --dtype bool"
+        " -o fibres.png",
+    ),
+    Entry(
+        "dead-leaves",
+        "The colour of the topmost of an endless fall of grains.",
+        _grains.dead_leaves,
+        [*_GRAIN, _optional("--colours --colors", "Their law.  [default: 'uniform()']", LAW)],
+        "--grain ball --beta 2 --r-min 2 --r-max 200 --shape 512x512 -o chart.png",
     ),
     Entry(
         "random-hyperplanes",

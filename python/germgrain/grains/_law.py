@@ -131,7 +131,7 @@ class GrainLaw:
         return Cloud(*kept, weights[inside] / weights[inside].sum()), points[inside]
 
     def _images_within(self, cloud: Cloud, points: Array, periods: list[float]) -> Array:
-        lengths = np.ones((len(points), 4))
+        lengths = np.tile(np.eye(1, 4), (len(points), 1))
         lengths[:, : len(self.lengths)] = cloud.lengths
         return self.grain._native.images_within(
             cloud.rotations, lengths * cloud.sizes[:, None], points, periods

@@ -5,6 +5,7 @@ Further keywords go to matplotlib. The first coordinate runs to the right, the s
 
 from germgrain.plot._balls import balls
 from germgrain.plot._flat import disc, field, paths, slices
+from germgrain.plot._grains import grains
 from germgrain.plot._sphere import globe, mollweide
 
-__all__ = ["balls", "disc", "field", "globe", "mollweide", "paths", "slices"]
+__all__ = ["balls", "disc", "field", "globe", "grains", "mollweide", "paths", "slices"]

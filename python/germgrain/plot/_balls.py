@@ -17,9 +17,28 @@ _CIRCLE = np.c_[np.cos(_TURN), np.sin(_TURN)]
 
 
 def balls(space: Space, balls: Balls, *, ax: Any = None, **style: Any) -> Any:
-    """Outlines of up to 100,000 balls in two dimensions, over `field`, `disc` or `mollweide`.
+    """Draw the outlines of up to 100,000 balls, alone or over `field`, `disc` or `mollweide`.
 
-    On a torus each ball is drawn with its eight neighbouring images.
+    Parameters
+    ----------
+    space
+        Of dimension 2. On a torus each ball is drawn with its eight neighbouring images.
+    balls
+        From `model.balls(sites, seed=seed)`, or your own.
+    ax
+        Where to draw. The default is a new figure.
+    **style
+        For matplotlib's `LineCollection`, such as `color` or `linewidth`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.RandomBalls(gg.Euclidean(2), radii=5, intensity=0.005)
+    >>> ax = gg.plot.balls(model.space, model.balls(gg.Grid((64, 64)), seed=1))
     """
     require_space(space)
     checks.integer("the dimension of space, for outlines,", space.dim, 2, 2)
@@ -27,7 +46,11 @@ def balls(space: Space, balls: Balls, *, ax: Any = None, **style: Any) -> Any:
         raise TypeError(f"balls must be Balls, got {checks.shown(balls)}")
     checks.integer("the number of balls", len(balls), 0, 100_000)
     centres, radii = space._points("centres", balls.centres), checks.reals("radii", balls.radii, 0)
-    ax, lines = extras.axes(ax), _outlines(space, centres[:, None], radii[:, None])
+    return draw_outlines(space, _outlines(space, centres[:, None], radii[:, None]), ax, style)
+
+
+def draw_outlines(space: Space, lines: Array, ax: Any, style: dict[str, Any]) -> Any:
+    ax = extras.axes(ax)
     collection = extras.require("matplotlib.collections", "plot").LineCollection(
         lines, color="k", linewidth=0.6
     )

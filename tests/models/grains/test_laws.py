@@ -80,7 +80,9 @@ def test_given_rotations():
     assert_mean(chosen, 1 / 3)
     expected = [[np.cos(0.3), -np.sin(0.3)], [np.sin(0.3), np.cos(0.3)]]
     for orientation in 0.3, Rotation.from_euler("z", 0.3):
-        assert_allclose(typical(2, count=9, orientation=orientation).rotations - expected, 0, atol=1e-15)
+        assert_allclose(
+            typical(2, count=9, orientation=orientation).rotations - expected, 0, atol=1e-15
+        )
 
 
 def test_lengths_sizes_and_weights_are_independent_with_their_own_laws():
@@ -89,7 +91,9 @@ def test_lengths_sizes_and_weights_are_independent_with_their_own_laws():
     columns = [*(found.lengths / found.sizes[:, None]).T, found.sizes, found.weights]
     for column, law in zip(columns, [*laws, LOGNORMAL, scipy.stats.norm()], strict=True):
         assert_follows(column, law.cdf)
-    ranks = [scipy.stats.rankdata(x) for x in [*columns, found.rotations[:, 0, 0], found.centres[:, 0]]]
+    ranks = [
+        scipy.stats.rankdata(x) for x in [*columns, found.rotations[:, 0, 0], found.centres[:, 0]]
+    ]
     for k, first in enumerate(ranks):
         for second in ranks[:k]:
             assert_uncorrelated(first, second)

@@ -47,7 +47,9 @@ def test_a_capsule_in_space_against_its_chords():
         top, expected = np.arccos(across / 2), 0
         for angle, weight in zip(top * (nodes + 1) / 2, top * weights / 2, strict=True):
             limits = across / 2, np.cos(angle)
-            line = scipy.integrate.quad(shared, *limits, (np.sin(angle), along, across), epsabs=1e-7)
+            line = scipy.integrate.quad(
+                shared, *limits, (np.sin(angle), along, across), epsabs=1e-7
+            )
             expected += 4 * weight * np.cos(angle) * line[0]
         assert_allclose(overlap(model, [along, 0, across]), expected, atol=1e-5 * model.mean())
 
@@ -55,7 +57,9 @@ def test_a_capsule_in_space_against_its_chords():
 def test_a_polytope_that_is_a_box():
     lags = np.random.default_rng(0).normal(size=(200, 3)) * (np.arange(600) % 7 > 0).reshape(-1, 3)
     for orientation in "fixed", Rotation.random(None, 0):
-        cube, box = (gg.RandomGrains(SPACE, x, orientation=orientation) for x in (CUBE, Box((4, 2, 1))))
+        cube, box = (
+            gg.RandomGrains(SPACE, x, orientation=orientation) for x in (CUBE, Box((4, 2, 1)))
+        )
         assert_allclose(overlap(cube, lags), overlap(box, lags), atol=1e-12)
     cube, box = (gg.RandomGrains(SPACE, x, 0.1).minkowski() for x in (CUBE, Box((4, 2, 1))))
     assert_allclose(list(vars(cube).values()), list(vars(box).values()))
@@ -73,7 +77,9 @@ def test_uniformly_turned_boxes(count):
 
 
 @pytest.mark.parametrize("dim", [2, 3])
-@pytest.mark.parametrize("law", [LOGNORMAL, gg.PowerLaw(2.5, 0.1, 30), gg.PowerLaw(1.5, 0, 4), scipy.stats.poisson(2)])
+@pytest.mark.parametrize(
+    "law", [LOGNORMAL, gg.PowerLaw(2.5, 0.1, 30), gg.PowerLaw(1.5, 0, 4), scipy.stats.poisson(2)]
+)
 def test_round_grains_have_the_moments_of_balls(dim, law):
     space, h = gg.Euclidean(dim), np.geomspace(0.01, 50, 12)
     balls = gg.RandomBalls(space, law, 1e-3)
@@ -85,16 +91,18 @@ def test_round_grains_have_the_moments_of_balls(dim, law):
 
 
 def test_random_sides():
-    model = gg.RandomGrains(SPACE, Box([scipy.stats.expon(scale=s) for s in (1, 2, 3)]), orientation="fixed")
+    model = gg.RandomGrains(
+        SPACE, Box([scipy.stats.expon(scale=s) for s in (1, 2, 3)]), orientation="fixed"
+    )
     lags = np.random.default_rng(0).normal(size=(9, 3))
     assert_allclose(model.mean(), 6, rtol=1e-9)
     assert_allclose(overlap(model, lags), 6 * np.exp(-np.abs(lags) @ [1, 1 / 2, 1 / 3]), atol=6e-4)
 
 
-@pytest.mark.parametrize(("concentration", "count"), [(6, 4), (-40, 4), (6, 1500)])
+@pytest.mark.parametrize(("concentration", "count"), [(6, 4), (-40, 4), (2, 1100)])
 def test_aligned_grains_against_a_quadrature(concentration, count):
     axis, lags = np.array([1, 2, 2]) / 3, np.random.default_rng(0).normal(size=(count, 3))
-    model = gg.RandomGrains(SPACE, Cylinder(1, 5), orientation=Aligned(axis, concentration))
+    model = gg.RandomGrains(SPACE, Cylinder(1, 3), orientation=Aligned(axis, concentration))
     heights, weights = np.polynomial.legendre.leggauss(300)
     heights, turns = np.meshgrid(heights, np.linspace(0, 2 * np.pi, 400, endpoint=False))
     rest = np.sqrt(1 - heights**2)
@@ -103,7 +111,7 @@ def test_aligned_grains_against_a_quadrature(concentration, count):
     for lag, found in zip(lags[:4], overlap(model, lags), strict=False):
         along = np.abs(axes @ lag)
         lens = PLANE.overlap(np.sqrt(np.maximum(lag @ lag - along**2, 0)), 1)
-        expected = np.average(np.maximum(5 - along, 0) * lens, weights=weights)
+        expected = np.average(np.maximum(3 - along, 0) * lens, weights=weights)
         assert abs(found - expected) < 1e-4 * model.mean()
 
 

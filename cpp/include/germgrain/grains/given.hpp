@@ -28,6 +28,7 @@ class GivenGrains final : public Population {
               int threads, const Monitor& monitor)
       : Population(where, form), given_(given), each_(form.lengths(where.dim())) {
     require_flat(where);
+    require(each_ <= 4, "a shape must take at most 4 lengths, got ", each_);
     const std::size_t count = given.size();
     require(given.dim == dim, "centres in ", where.name(), " must have ", dim, " coordinates, got ",
             given.dim);
@@ -69,8 +70,7 @@ class GivenGrains final : public Population {
   Drawn at(std::size_t i) const {
     Drawn grain{};
     grain.rotation = grains::to_matrix(&given_.rotations[i * dim * dim], dim);
-    grain.lengths.fill(grain.size = given_.sizes.empty() ? 1 : given_.sizes[i]);
-    if (dim == 2 && each_ == 2) grain.lengths[2] = 0;
+    grain.lengths = {grain.size = given_.sizes.empty() ? 1 : given_.sizes[i]};
     for (std::size_t k = 0; k < each_; ++k) grain.lengths[k] = given_.lengths[i * each_ + k];
     grain.weight = weighted ? given_.weights[i] : 1;
     return grain;

@@ -58,12 +58,10 @@ class PoissonGrains final : public Population {
         occludes ? 1 - nearest_integer(log2_cover) : portable_log2(model.intensity);
     cover = portable_exp2(log2_intensity + log2_cover);
     for (std::size_t i = 0; i < all.size(); ++i) {
-      Lengths largest = all[i].largest();
-      if (dim == 2 && all[i].lengths.size() == 2) largest[2] = 0;  // No third semi-axis or side.
       Band band;
       band.id = static_cast<std::int64_t>(i);
       band.log2_density = log2_intensity + all[i].log2_mass();
-      band.scale = band.reach = shape.reach(largest) * (1 + margin);
+      band.scale = band.reach = shape.reach(all[i].largest()) * (1 + margin);
       if (band.reach < smallest_length) continue;
       require_length("the reach of the largest grain", band.reach);
       groups.push_back({space.lattice(band, nullptr), portable_exp2(band.log2_density),
@@ -95,13 +93,13 @@ class PoissonGrains final : public Population {
     const Stratum& stratum = strata_[group];
     draw(stratum.size, size);
     for (std::size_t i = 0; i < kept; ++i) {
-      drawn[i].lengths.fill(drawn[i].size = values[i]);
+      drawn[i].lengths = {drawn[i].size = values[i]};
       drawn[i].weight = weighted ? (*model_.weights)(variate(keys[i], weight)) : 1;
       drawn[i].depth = occludes ? variate(keys[i], depth) : 0;
     }
     for (std::size_t k = 0; k < stratum.lengths.size(); ++k) {
       draw(stratum.lengths[k], length + k);
-      for (std::size_t i = 0; i < kept; ++i) drawn[i].lengths[k] *= values[i];
+      for (std::size_t i = 0; i < kept; ++i) drawn[i].lengths[k] = drawn[i].size * values[i];
     }
     if (shape.is_round && !turns_round_grains) return kept;
     Matrix rotations[most];

@@ -5,8 +5,8 @@
 //   double support(const Lengths& l, const Vector& u)         the largest u . x over its points
 //   Span span(const Lengths& l, const Vector& p, const Vector& d)    the t with p + t d inside
 //
-// Neither u nor d is a unit vector. The shape must not shrink when a length grows, and must be
-// scaled by s when all four are. `span` runs in a vector loop, so it is fastest without branches.
+// Neither u nor d is a unit vector. `reach` must not fall when a length grows. It and `support` may
+// be too large, at some cost in speed. `span` runs in a vector loop, so branches slow it.
 #pragma once
 
 #include <utility>
@@ -15,7 +15,7 @@
 
 namespace germgrain::grains {
 
-/// A grain's lengths, times its size. Those that the shape does not take hold the size itself.
+/// A grain's lengths times its size, and then zeros. A shape that takes none gets the size alone.
 using Lengths = std::array<double, 4>;
 
 /// The closed interval of a line that lies in a shape; empty if `from` is past `to`.
@@ -42,7 +42,7 @@ GERMGRAIN_INLINE Span ball_span(const Vector& p, const Vector& d, double radius)
 
 /// Where |p + t d| <= half, for one coordinate.
 GERMGRAIN_INLINE Span slab_span(double p, double d, double half) {
-  const double inverse = 1 / (std::abs(d) < 1e-180 ? 1e-180 : d);
+  const double inverse = 1 / (std::abs(d) < 1e-290 ? 1e-290 : d);
   const double one = (-half - p) * inverse, other = (half - p) * inverse;
   return {detail::lesser(one, other), detail::greater(one, other)};
 }

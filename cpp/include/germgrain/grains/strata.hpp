@@ -74,9 +74,8 @@ struct Stratum {
 
   template <class Value>
   Lengths each(const Value& value) const {
-    Lengths all;
-    all.fill(value(size));
-    for (std::size_t k = 0; k < lengths.size(); ++k) all[k] *= value(lengths[k]);
+    Lengths all{value(size)};
+    for (std::size_t k = 0; k < lengths.size(); ++k) all[k] = value(size) * value(lengths[k]);
     return all;
   }
 

@@ -67,7 +67,7 @@ class Polytope final : public Shape {
       for (std::size_t i = 0; i < all.count; ++i) from[i] = -infinity, to[i] = infinity;
       for (const HalfSpace& face : faces_) {
         const double a = dot(face.normal, all.a), b = dot(face.normal, all.b);
-        const double d = dot(face.normal, all.d), inverse = 1 / (std::abs(d) < 1e-180 ? 1e-180 : d);
+        const double d = dot(face.normal, all.d), inverse = 1 / (std::abs(d) < 1e-290 ? 1e-290 : d);
         const double offset = l[0] * (face.offset + (hair - 1) * reach_);
         const auto crossing = [&](std::size_t i) {
           return (offset - (all.first[i] * a + all.second[i] * b)) * inverse;
