@@ -260,3 +260,17 @@ def grain_coverage(
     /,
 ) -> _Array: ...
 def list_grains(model: GrainModel, sites: Sites, seed: Seed, call: Call, /) -> list[_Array]: ...
+def krige_disc(
+    points: _Array,
+    room: _Array,
+    variances: _Array,
+    spline: _Array,
+    low: float,
+    step: float,
+    nearby: NDArray[np.int32],
+    ridge: float,
+    /,
+) -> tuple[_Array, _Array]: ...
+def follow_neighbours(
+    values: _Array, nearby: NDArray[np.int32], weights: _Array, transposed: bool, /
+) -> None: ...

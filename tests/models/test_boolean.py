@@ -84,6 +84,15 @@ def test_two_point_is_how_often_both_are_covered(model):
     assert_mean(covered[:, 0] * covered[:, 1:].mean(axis=1), model.two_point(2), power=0.05)
 
 
+def test_two_point_about_an_axis_is_the_mean_over_all_directions():
+    options = {"intensity": 0.02, "orientation": Aligned((1, 2, 2), 12)}
+    flat, wide = (
+        gg.RandomGrains(space, gg.grains.Cylinder(1, 9), **options).two_point(2.5)
+        for space in (SPACE, gg.Torus((99, 99, 99)))
+    )
+    assert_allclose(flat, wide, atol=1e-4)
+
+
 def test_two_point_on_a_sphere():
     model = gg.RandomBalls.from_coverage(gg.Sphere(2), 0.3, 0.4)
     assert_allclose(model.two_point([0, 0.7]), [0.4, 0.16])

@@ -1,4 +1,4 @@
-// Exact simulation of fields of random balls and convex grains. Names in germgrain::detail are private.
+// Exact simulation of germ-grain fields. Names in germgrain::detail are private.
 #pragma once
 
 #include "germgrain/grains/sample.hpp"

@@ -96,14 +96,18 @@ class Covariogram:
         """The lag below which most grains' overlaps fall in a straight line."""
         cloud = self._cloud
         widths = self._law.grain._half_sides(cloud.lengths, self._law.dim).min(axis=-1)
-        return max(float(np.quantile(widths * cloud.sizes, 0.01)), 1e-30 * self.diameter)
+        order = np.argsort(widths := widths * cloud.sizes)
+        width = widths[order[np.searchsorted(np.cumsum(cloud.weights[order]), 0.01)]]
+        return max(float(width), 1e-30 * self.diameter)
 
     @cached_property
     def _table(self) -> Table:
         ends = [math.asinh(self.diameter / self._width)]
         if not self._law.is_isotropic:
             ends.append(np.pi if self._law.dim == 2 else np.pi / 2)
-        return Table(lambda x, *angles: self._at(self._width * np.sinh(x), *angles), ends, 5e-5)
+        # A small cloud is accurate, and cheap enough for a fine table of one variable.
+        tolerance = 1e-6 if len(ends) == 1 and len(self._cloud.sizes) < 2**14 else 5e-5
+        return Table(lambda x, *rest: self._at(self._width * np.sinh(x), *rest), ends, tolerance)
 
 
 def _cloud(law: GrainLaw) -> Cloud:
@@ -116,8 +120,15 @@ def _cloud(law: GrainLaw) -> Cloud:
     else:
         # Under a uniform law every lag is taken along axis 0, about which variate 1 turns.
         used = [0] + [1] * (not law.is_isotropic) + [2] * (not grain._is_axial)
-    variates = even_points(_LOG2_GRAINS[len(used) + scalars], len(used) + scalars)
-    own, rest = variates[:, : len(used)], variates[:, len(used) :]
+    if not used and scalars <= 1:
+        cloud = law.unturned_cloud()
+        if isinstance(grain, Ball):
+            return cloud
+        return cloud._replace(rotations=cloud.rotations @ orientations.rotations(np.empty((1, 0))))
+    # An axial grain and its lag have mirrors, which leave a quarter of the aligned directions.
+    is_folded = grain._is_axial and used == [0, 1]
+    variates = even_points(_LOG2_GRAINS[len(used) + scalars] - is_folded, len(used) + scalars)
+    own, rest = variates[:, : len(used)] / (1 + is_folded), variates[:, len(used) :]
     if used and law.is_isotropic and grain._is_mirrored and len(used) + scalars <= 2:
         return _octant_cloud(law, own, rest)
     turns = np.zeros((len(variates), orientations.variates))

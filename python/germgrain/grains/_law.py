@@ -82,7 +82,7 @@ class GrainLaw:
         surface = self._mean(lambda x: grain._surface(x, self.dim)) * moment(self.dim - 1)
         curvature = intensity * self._mean(grain._curvature) * moment(1) if self.dim == 3 else None
         # A grain of size 0 is nothing.
-        count = moment(0) - self.sizes.rule[1][self.sizes.rule[0] == 0].sum()
+        count = moment(0) - float(self.sizes.rule[1][self.sizes.rule[0] == 0].sum())
         return Totals(intensity * count, intensity * self.volume, intensity * surface, curvature)
 
     def _mean(self, measure: Callable[[Array], Array]) -> float:
@@ -116,6 +116,18 @@ class GrainLaw:
         weights *= self.grain._volume(lengths, self.dim)
         return Cloud(rotations, lengths, sizes, weights / weights.sum())
 
+    def unturned_cloud(self) -> Cloud:
+        """Where at most one scalar is random, its own rule serves better than even points."""
+        scalars = self.sizes, *self.lengths
+        sizes, *lengths = np.broadcast_arrays(*(scalar.rule[0] for scalar in scalars))
+        own = np.reshape(lengths, (len(lengths), len(sizes))).T
+        weights = reduce(np.multiply, (scalar.rule[1] for scalar in scalars))
+        weights = weights * (sizes / sizes.max()) ** self.dim * self.grain._volume(own, self.dim)
+        # The far tail holds nothing, but would lengthen the reach of the covariance.
+        kept = (weights > 0) & (np.cumsum(weights[::-1])[::-1] > 1e-10 * weights.sum())
+        rotations = np.tile(np.eye(self.dim), (kept.sum(), 1, 1))
+        return Cloud(rotations, own[kept], sizes[kept], weights[kept] / weights[kept].sum())
+
     def points_inside(self, log2_count: int = 18) -> tuple[Cloud, Array]:
         """Grains centred at 0, and a uniform point of each."""
         turns = self.dim + self.orientations.variates
@@ -127,8 +139,8 @@ class GrainLaw:
         boxes = self.grain._half_sides(cloud.lengths, self.dim).prod(axis=-1)
         weights = cloud.weights * boxes / self.grain._volume(cloud.lengths, self.dim)
         inside = self._images_within(cloud, points, [math.inf] * self.dim) > 0
-        kept = (x[inside] for x in cloud[:3])
-        return Cloud(*kept, weights[inside] / weights[inside].sum()), points[inside]
+        cloud = cloud._replace(weights=weights / weights[inside].sum())
+        return Cloud._make(x[inside] for x in cloud), points[inside]
 
     def _images_within(self, cloud: Cloud, points: Array, periods: list[float]) -> Array:
         lengths = np.tile(np.eye(1, 4), (len(points), 1))
@@ -143,13 +155,14 @@ class GrainLaw:
         if not isinstance(self.space, Torus) or 2 * self.reach <= min(self.space.lengths):
             return 1.0
         rough, _ = self.points_inside(10)
-        reach = (self.grain._reach(rough.lengths) * rough.sizes).mean()
+        reaches = self.grain._reach(rough.lengths) * rough.sizes
+        reach, are_few = reaches.mean(), np.mean(2 * reaches > min(self.space.lengths)) < 0.02
         rows = np.prod(1 + 2 * reach / np.array(self.space.lengths[:-1]))
         if rows > 1e6:
             raise _core.BudgetError(
                 f"these grains wind {2 * reach / min(self.space.lengths):.3g} times round"
                 f" {self.space}, which is too often to find what they cover; give an intensity"
             )
-        cloud, points = self.points_inside(int(min(19, math.log2(2e8 / rows))))
+        cloud, points = self.points_inside(int(min(15 if are_few else 19, math.log2(2e8 / rows))))
         images = self._images_within(cloud, points, list(self.space.lengths))
         return 1 - float(cloud.weights @ (1 - 1 / np.maximum(images, 1)))

@@ -47,7 +47,7 @@ class Minkowski:
 class Totals(NamedTuple):
     """Sums over the grains that are centred in a unit of volume."""
 
-    count: float
+    centres: float
     volume: float
     surface: float
     curvature: float | None

@@ -66,7 +66,7 @@ class Orientations(ABC):
     axis: Array | None = None
     """In space, a direction about which the law can be spun without changing."""
     variates = 1
-    """How many uniform variates `rotations` takes. In space, a third spins the grain on its axis."""
+    """How many uniform variates `rotations` takes. In space, the third spins the grain."""
 
     @property
     @abstractmethod

@@ -33,7 +33,9 @@ class Scalar:
     def largest(self) -> float:
         """Of the values that the engine draws."""
         native = self.native
-        return float(native(0.0)) if isinstance(native, _core.Distribution) else self.law.largest
+        if isinstance(native, _core.Distribution):
+            return float(native(np.zeros(1))[0])
+        return self.law.largest
 
     def moment(self, power: int) -> float:
         law = self.law

@@ -67,11 +67,12 @@ class BooleanModel(StationaryCounts):
         distances = self.space._distances(distance)
         volume = self._covering_mean("two_point")
         if isinstance(self.space, Torus) or not self._is_isotropic:
-            overlaps = self._overlaps(distances[..., None, None] * _directions(self.space.dim))
+            directions, weights = _directions(self.space.dim, self._axis_of_symmetry)
+            overlaps = self._overlaps(distances[..., None, None] * directions)
         else:
-            overlaps = self._radial_overlaps(distances)[..., None]
+            overlaps, weights = self._radial_overlaps(distances)[..., None], np.ones(1)
         excess = np.exp(overlaps - 2 * volume) * -np.expm1(-overlaps)
-        return np.asarray(np.expm1(-volume) ** 2 + excess.mean(axis=-1))[()]
+        return np.asarray(np.expm1(-volume) ** 2 + excess @ weights / weights.sum())[()]
 
     def contact(self, distance: ArrayLike) -> Array:
         """Predict the distribution of the distance from an uncovered point to the covered set.
@@ -106,13 +107,19 @@ class BooleanModel(StationaryCounts):
             )
         self._covering_mean(method)
         totals = self._totals()
-        if totals.count == np.inf:
+        if totals.centres == np.inf:
             raise ValueError(
                 f"{method}() needs finitely many grains in a volume, but these have infinitely many"
                 " small ones; give the PowerLaw a positive r_min"
             )
-        checks.representable(f"{method}()", np.array(totals[:3]) ** 3)
+        with np.errstate(over="ignore"):
+            checks.representable(f"{method}()", np.array(totals[:3]) ** 3)
         return totals
+
+    @property
+    def _axis_of_symmetry(self) -> Array | None:
+        """In space, a direction about which the model can be spun, if one is known."""
+        return None
 
     @abstractmethod
     def _covering_mean(self, method: str) -> float:
@@ -138,14 +145,18 @@ def refuse_self_overlap(method: str, space: Torus, share: float) -> None:
         )
 
 
-def _directions(dim: int) -> Array:
-    """Unit vectors that spread evenly over half of all directions."""
+def _directions(dim: int, axis: Array | None) -> tuple[Array, Array]:
+    """Unit vectors that stand for all directions, and their weights."""
     if dim == 1:
-        return np.ones((1, 1))
+        return np.ones((1, 1)), np.ones(1)
+    if axis is not None:
+        nodes, weights = np.polynomial.legendre.leggauss(20)
+        angles, frame = np.pi / 4 * (nodes + 1), np.linalg.svd(axis[None])[2][:2]
+        return np.c_[np.cos(angles), np.sin(angles)] @ frame, weights * np.sin(angles)
     count = 180 if dim == 2 else 610
     steps = (np.arange(count) + 0.5) / count
     if dim == 2:
-        return np.c_[np.cos(np.pi * steps), np.sin(np.pi * steps)]
+        return np.c_[np.cos(np.pi * steps), np.sin(np.pi * steps)], np.ones(count)
     checks.integer("the dimension of a torus, for two_point(),", dim, 1, 3)
     angles, across = 2 * np.pi * 377 * steps, np.sqrt(1 - steps**2)
-    return np.c_[steps, across * np.cos(angles), across * np.sin(angles)]
+    return np.c_[steps, across * np.cos(angles), across * np.sin(angles)], np.ones(count)

@@ -126,8 +126,11 @@ class PoissonGrains final : public Population {
     double sum = -1e9;
     for (const Stratum& stratum : strata) {
       const Vector sides = own_box(stratum.typical());
-      double term = stratum.log2_mass() - 0.6;
+      double term = -0.6, whole = periods.empty() ? infinity : 0;
       for (std::size_t k = 0; k < dim; ++k) term += portable_log2(greater(sides[k], 1e-300));
+      for (double period : periods) whole += portable_log2(period);
+      // A leaf that winds round a torus hides no more than all of it.
+      term = stratum.log2_mass() + (occludes ? lesser(term, whole) : term);
       sum = greater(sum, term) + portable_log2(1 + portable_exp2(-std::abs(sum - term)));
     }
     return sum;

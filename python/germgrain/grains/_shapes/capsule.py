@@ -8,7 +8,7 @@ import numpy as np
 from germgrain import _core
 from germgrain._support.checks import Array
 from germgrain._support.values import storable
-from germgrain.grains._grain import Grain, checked_length, lens_area
+from germgrain.grains._grain import Grain, checked_length
 from germgrain.spaces._space import norm
 
 
@@ -100,7 +100,11 @@ def _flat_overlap(r: Array, length: Array, along: Array, across: Array) -> Array
     band = np.maximum(2 * r - across, 0)
     corner = np.sqrt(across * band)
     on_like, on_unlike = along <= corner, along >= length + corner
-    lens = lens_area(r, np.hypot(np.where(on_like, along, along - length), across))
-    segments = r**2 * np.arctan2(corner, across - r) + (r - across) * corner
-    middle = (length - along) * band + segments
-    return np.where(on_like, lens + length * band, np.where(on_unlike, lens, middle))
+    # Each case is made of the part of a disc beyond a chord, and perhaps a strip.
+    is_lens = on_like | on_unlike
+    apart = np.sqrt(np.where(on_like, along, along - length) ** 2 + across**2)
+    chord = np.minimum(np.where(is_lens, apart / 2, across - r), r)
+    height = np.sqrt((r - chord) * (r + chord))
+    segment = r**2 * np.arctan2(height, chord) - chord * height
+    strip = np.where(on_like, length, np.where(on_unlike, 0, length - along))
+    return (1 + is_lens) * segment + strip * band

@@ -27,7 +27,7 @@ from germgrain.models._poisson.graded import averaged
 from germgrain.models._poisson.intensity_map import IntensityMap
 from germgrain.models._request import Request
 from germgrain.sites._sites import Sites, as_sites
-from germgrain.spaces import Space, Torus
+from germgrain.spaces import Euclidean, Space, Torus
 
 
 @storable
@@ -151,7 +151,8 @@ class RandomGrains(GrainModel, BooleanModel):
         """
         if sites is not None:
             return self._mean_at(as_sites(self.space, sites))[()]
-        return self._even_intensity("mean") * self._weight_law.mean() * self._law.volume
+        count = np.array(self._even_intensity("mean") * self._law.volume)
+        return float(checks.representable("the mean", count)) * self._weight_law.mean()
 
     def marginal(self, point: ArrayLike | None = None) -> Any:
         """Give the Poisson law of the count at a point.
@@ -277,6 +278,10 @@ class RandomGrains(GrainModel, BooleanModel):
     def _covering_mean(self, method: str) -> float:
         self._require_no_self_overlap(method)
         return self._even_intensity(f"{method}()") * self._law.volume
+
+    @property
+    def _axis_of_symmetry(self) -> Array | None:
+        return self._law.orientations.axis if self.space == Euclidean(3) else None
 
     def _totals(self) -> Totals:
         return self._law.totals(self.intensity)

@@ -41,7 +41,8 @@ class PolytopeOverlap {
       const auto edge = [&](std::size_t i) { return grains::moved(polygon_[i], -1, polygon_[0]); };
       twice = grains::moved(twice, 1, grains::cross(edge(k - 1), edge(k)));
     }
-    return grains::norm(twice) / 2;
+    const bool is_plane = skipped == faces_.size();
+    return std::abs(is_plane ? twice[2] : grains::dot(twice, faces_[skipped].normal)) / 2;
   }
 
   void clip(const grains::Vector& normal, double offset) {
