@@ -127,7 +127,7 @@ def _cloud(law: GrainLaw) -> Cloud:
         return cloud._replace(rotations=cloud.rotations @ orientations.rotations(np.empty((1, 0))))
     # An axial grain and its lag have mirrors, which leave a quarter of the aligned directions.
     is_folded = grain._is_axial and used == [0, 1]
-    variates = even_points(_LOG2_GRAINS[len(used) + scalars] - is_folded, len(used) + scalars)
+    variates = even_points(_LOG2_GRAINS[len(used) + scalars], len(used) + scalars)
     own, rest = variates[:, : len(used)] / (1 + is_folded), variates[:, len(used) :]
     if used and law.is_isotropic and grain._is_mirrored and len(used) + scalars <= 2:
         return _octant_cloud(law, own, rest)

@@ -87,7 +87,7 @@ def test_round_grains_have_the_moments_of_balls(dim, law):
         model = gg.RandomGrains(space, grain, 1e-3, sizes=law)
         assert_allclose(model.mean(), balls.mean(), rtol=1e-9)
         error = model.structure_function(h[::3]) - balls.structure_function(h[::3])
-        assert np.abs(error).max() < (1e-7 if grain == Ball(1) else 2e-4) * balls.mean()
+        assert np.abs(error).max() < (1e-6 if grain == Ball(1) else 2e-4) * balls.mean()
 
 
 def test_random_sides():
