@@ -274,3 +274,9 @@ def krige_disc(
 def follow_neighbours(
     values: _Array, nearby: NDArray[np.int32], weights: _Array, transposed: bool, /
 ) -> None: ...
+def join_waves(
+    ahead: NDArray[np.complex128], behind: NDArray[np.complex128], /
+) -> NDArray[np.complex128]: ...
+def stein_covariance(
+    distances: _Array, power: float, variance: float, bend: float, tail: float, reach: float, /
+) -> _Array: ...

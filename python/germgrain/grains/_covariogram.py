@@ -26,7 +26,12 @@ _LOG2_GRAINS = (0, 12, 15, 16, 17, 18, 18, 19)
 class Covariogram:
     def __init__(self, law: GrainLaw) -> None:
         self._law, self._lock = law, threading.Lock()
-        self._cloud = cloud = _cloud(law)
+        self._spins: Array | None = None
+        if law.dim == 3 and law.orientations.axis is not None and not law.is_isotropic:
+            cloud, self._spins = _aligned_cloud(law)
+        else:
+            cloud = _cloud(law)
+        self._cloud = cloud
         self._volumes = law.grain._overlap(np.zeros((len(cloud.sizes), law.dim)), cloud.lengths)
         self.diameter = 2 * float((law.grain._reach(cloud.lengths) * cloud.sizes).max())
         self.precision = 1e-12 if len(cloud.sizes) == 1 else 5e-5
@@ -87,6 +92,8 @@ class Covariogram:
         frames = (cloud.rotations / cloud.sizes[:, None, None]).swapaxes(0, 1).reshape(dim, -1)
         for some in slices(len(lags), max(1, 2**15 // len(cloud.sizes))):
             own = (lags[some] @ frames).reshape(-1, len(cloud.sizes), dim)
+            if self._spins is not None:
+                own[..., 1:] = norm(own[..., 1:])[..., None] * self._spins
             overlaps = self._law.grain._overlap(own, cloud.lengths)
             shares[some] = overlaps @ (cloud.weights / self._volumes)
         return shares
@@ -119,16 +126,14 @@ def _cloud(law: GrainLaw) -> Cloud:
         used = list(range(orientations.variates))
     else:
         # Under a uniform law every lag is taken along axis 0, about which variate 1 turns.
-        used = [0] + [1] * (not law.is_isotropic) + [2] * (not grain._is_axial)
+        used = [0] if grain._is_axial else [0, 2]
     if not used and scalars <= 1:
         cloud = law.unturned_cloud()
         if isinstance(grain, Ball):
             return cloud
         return cloud._replace(rotations=cloud.rotations @ orientations.rotations(np.empty((1, 0))))
-    # An axial grain and its lag have mirrors, which leave a quarter of the aligned directions.
-    is_folded = grain._is_axial and used == [0, 1]
     variates = even_points(_LOG2_GRAINS[len(used) + scalars], len(used) + scalars)
-    own, rest = variates[:, : len(used)] / (1 + is_folded), variates[:, len(used) :]
+    own, rest = variates[:, : len(used)], variates[:, len(used) :]
     if used and law.is_isotropic and grain._is_mirrored and len(used) + scalars <= 2:
         return _octant_cloud(law, own, rest)
     turns = np.zeros((len(variates), orientations.variates))
@@ -138,13 +143,46 @@ def _cloud(law: GrainLaw) -> Cloud:
     return law.cloud(orientations.rotations(turns), rest)
 
 
+def _aligned_cloud(law: GrainLaw) -> tuple[Cloud, Array | None]:
+    """In space. Also each grain's spin, as the direction of any lag about the grain's axis 0.
+
+    Measured from the lag, the spin at which a thin grain overlaps itself most is always the same.
+    """
+    grain, turning = law.grain, 2 if law.grain._is_axial else 3
+    count = turning + law.random_scalars
+    variates = even_points(_LOG2_GRAINS[count], count)
+    turns = np.zeros((len(variates), 3))
+    # The mirrors of a grain and of its lag leave a quarter of the directions.
+    turns[:, :2] = variates[:, :2] / (2 if grain._is_mirrored else 1)
+    cloud = law.cloud(law.orientations.rotations(turns), variates[:, turning:])
+    if grain._is_axial:
+        return cloud, None
+    angles = 2 * np.pi * variates[:, 2]
+    if grain._is_mirrored:
+        angles, cloud = _crowded(variates[:, 2]), _weighted(cloud, _density(variates[:, 2]))
+    return cloud, np.c_[np.cos(angles), np.sin(angles)]
+
+
+def _crowded(variates: Array) -> Array:
+    """Angles of a quarter turn, which crowd its ends: there a thin grain overlaps itself most."""
+    return np.pi / 2 * variates**2 * (3 - 2 * variates)
+
+
+def _density(variates: Array) -> Array:
+    """How much of the turn each of those angles stands for."""
+    return variates * (1 - variates)
+
+
+def _weighted(cloud: Cloud, factors: Array) -> Cloud:
+    return cloud._replace(weights=cloud.weights * factors / (cloud.weights @ factors))
+
+
 def _octant_cloud(law: GrainLaw, own: Array, rest: Array) -> Cloud:
-    """Directions of one octant, which crowd its edges: there a thin grain overlaps itself most."""
-    angles, densities = np.pi / 2 * own**2 * (3 - 2 * own), (own * (1 - own)).prod(axis=1)
+    """Directions of one octant."""
+    angles, densities = _crowded(own), _density(own).prod(axis=1)
     rotations = turned(angles[:, 0], 0, 1, law.dim)
     if law.dim == 3:
         densities = densities * np.sin(angles[:, 0])
     if own.shape[1] == 2:
         rotations = rotations @ turned(angles[:, 1], 1, 2, 3)
-    cloud = law.cloud(rotations, rest)
-    return cloud._replace(weights=cloud.weights * densities / (cloud.weights @ densities))
+    return _weighted(law.cloud(rotations, rest), densities)

@@ -136,6 +136,15 @@ def test_samples_have_the_stated_covariance(model):
     assert_moments(model, points[:, : model.space.dim], 12_000)
 
 
+@pytest.mark.parametrize("grain", [Box((9, 4, 0.5)), CRYSTAL], ids=name_of)
+def test_the_covariance_is_the_mean_overlap_of_the_grains_drawn(grain):
+    aligned, lag = Aligned((1, 2, 2), 4), np.array([0.3, -0.5, 1.5])
+    own = lag @ typical(3, grain, count=60_000, orientation=aligned).rotations
+    overlaps = gg.RandomGrains(SPACE, grain, orientation="fixed").covariance(own, [0, 0, 0])
+    expected = gg.RandomGrains(SPACE, grain, orientation=aligned).covariance(lag, [0, 0, 0])
+    assert_mean(overlaps, expected, power=0.06)
+
+
 def test_sizes_down_to_zero():
     model = gg.RandomGrains(PLANE, Box((3, 1)), 1.0, sizes=gg.PowerLaw(1.5, r_max=2))
     assert_allclose(model.mean(), 3 * 2**0.5 / 0.5)
