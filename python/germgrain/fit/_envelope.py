@@ -70,7 +70,8 @@ def envelope_test(statistics: Sequence[Statistic]) -> Envelope:
 def _varies(values: Array) -> Array:
     """A column that is mostly one value has wild scores, which would drown the others."""
     ordered, run = np.sort(values, axis=0), len(values) // 3
-    return np.isfinite(values).all(axis=0) & (ordered[run:] > ordered[:-run]).all(axis=0)
+    is_spread = (ordered[run:] > ordered[:-run]).all(axis=0)
+    return np.asarray(is_spread & np.isfinite(values).all(axis=0))
 
 
 def _scores(residuals: Array) -> Array:

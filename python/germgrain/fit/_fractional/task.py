@@ -125,7 +125,6 @@ class Task:
             parameters["amplitude"], errors["amplitude"] = size, size_error * size
         scales = parameters | {"hurst": 0.4}
         vague = tuple(name for name in parameters if errors[name] > scales[name] / 2)
-        curves = roughness.logs, roughness.unit_logs(hurst) + 2 * log_scale
         return Fit(
             self._model(hurst, log_scale),
             f"fractional {'Poisson' if self.jumps else 'Brownian'} model of a {self.data.kind}",
@@ -140,7 +139,8 @@ class Task:
             Comparison(
                 "root mean square of second differences",
                 roughness.distance,
-                *(np.exp(curve / 2) for curve in curves),
+                np.exp(roughness.logs / 2),
+                np.exp(roughness.unit_logs(hurst) / 2 + log_scale),
                 scale="log",
             ),
             envelope,

@@ -112,6 +112,6 @@ def _growth(views: list[Packed], radii: Array) -> tuple[list[float], list[float]
 
 def _strides(image: Image, radius: float) -> tuple[int, ...]:
     """A long dilation is slow and blind to detail, so it looks at every second cell or fewer."""
-    cells = 3 if image.dim == 2 else 1.5
+    cells = 3 if image.dim == 2 else 1.25
     strides = np.minimum(radius / cells / image.spacing, np.divide(image.cells.shape, 8))
     return tuple(2 ** int(math.log2(max(stride, 1))) for stride in strides)

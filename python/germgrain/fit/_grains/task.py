@@ -56,7 +56,7 @@ class Task:
             untold["very different values match it as well"] = vague
         warnings += [f"the image cannot tell {listed(x)}: {why}" for why, x in untold.items()]
         curves = contrast.unlike, contrast.curve(solution.family, solution.point)
-        both = (contrast.coverage - curve / 2 for curve in curves)
+        found, fitted = (contrast.coverage - curve / 2 for curve in curves)
         return Fit(
             solution.family.model(solution.point, contrast.coverage, self.unit),
             str(solution.family),
@@ -68,7 +68,9 @@ class Task:
             self.replicates.seed,
             tuple(notes),
             tuple(warnings),
-            Comparison("both points in grains", self.lags.distance * self.unit, *both, "linear"),
+            Comparison(
+                "both points in grains", self.lags.distance * self.unit, found, fitted, "linear"
+            ),
             trial.envelope,
         )
 
