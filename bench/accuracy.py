@@ -1,4 +1,7 @@
-"""Bias, error and coverage of the default estimate, beside the peers: python -m bench accuracy."""
+"""Bias, error and coverage on clean data, beside the peers: python -m bench accuracy.
+
+Like the peers it looks for no effect. The row `effects-clean` has what looking costs.
+"""
 
 import warnings
 from collections.abc import Iterator
@@ -18,7 +21,7 @@ def _errors(model: gg.Model, grid: gg.Grid, label: str) -> Iterator[Figure]:
 
     samples, kind = model.sample(grid, seed=1, size=SAMPLES), "path" if grid.dim == 1 else "field"
     with warnings.catch_warnings(action="ignore"):
-        results = [gg.hurst.estimate(x, kind=kind) for x in samples]
+        results = [gg.hurst.estimate(x, kind=kind, allow=()) for x in samples]
         found = {"germgrain": np.array([each.hurst for each in results])}
         peers = {
             "whittlehurst": lambda x: whittlehurst.whittle(np.diff(x)),
@@ -41,19 +44,21 @@ def _errors(model: gg.Model, grid: gg.Grid, label: str) -> Iterator[Figure]:
         )
 
 
-@row("accuracy")
-def accuracy() -> Iterator[Figure]:
+def clean_cases() -> Iterator[tuple[gg.Model, gg.Grid, str]]:
     line, plane = gg.Euclidean(1), gg.Euclidean(2)
     path, square = gg.Grid(4096, 1 / 4096), gg.Grid((128, 128), 1 / 128)
     for hurst in 0.1, 0.3, 0.5, 0.7, 0.9:
-        yield from _errors(gg.FractionalBrownian(line, hurst), path, "fBm")
+        yield gg.FractionalBrownian(line, hurst), path, "fBm"
     for hurst, intensity in (0.1, 1), (0.25, 1), (0.25, 0.1), (0.45, 1):
-        yield from _errors(
-            gg.FractionalPoisson(line, hurst, intensity),
-            path,
-            f"Poisson path, intensity {intensity}",
-        )
+        label = f"Poisson path, intensity {intensity}"
+        yield gg.FractionalPoisson(line, hurst, intensity), path, label
     for hurst in 0.2, 0.8:
-        yield from _errors(gg.FractionalBrownian(plane, hurst), square, "Brownian field")
+        yield gg.FractionalBrownian(plane, hurst), square, "Brownian field"
     for hurst in 0.1, 0.25, 0.4:
-        yield from _errors(gg.FractionalPoisson(plane, hurst), square, "Poisson field")
+        yield gg.FractionalPoisson(plane, hurst), square, "Poisson field"
+
+
+@row("accuracy")
+def accuracy() -> Iterator[Figure]:
+    for case in clean_cases():
+        yield from _errors(*case)

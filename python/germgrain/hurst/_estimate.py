@@ -189,7 +189,7 @@ def _at_sites(
     points = where.points().reshape(values.size, -1)
     build = functools.partial(Stencils, data, space, points, settings.order or 2, settings.scales)
     if allow or (method == "auto" and allow is None):
-        result = with_effects(build, is_search=not allow)
+        result = with_effects(build, space, is_search=not allow)
     else:
         result = scattered(build(USUAL_SCALES))
     result = _with_unseen(result, data)

@@ -9,6 +9,7 @@ the standard error.
 import functools
 import itertools
 import math
+from typing import Any
 
 import numpy as np
 import scipy
@@ -68,11 +69,30 @@ def _within(scales: tuple[float, float], counts: list[int], spacing: float, dim:
     return kept
 
 
+def _blown_up(tree: Any, members: Array, factor: int, threads: int) -> Array:
+    """The sites nearest to these stencils at so many times their size, where they are distinct."""
+    centres = tree.data[members[:, :1]]
+    targets = centres + factor * (tree.data[members[:, 1:]] - centres)
+    wider = np.c_[members[:, 0], tree.query(targets, workers=threads)[1]]
+    return wider[np.diff(np.sort(wider)).all(axis=1)]
+
+
 class Stencils:
-    """Those of all scales, with distances in the `unit` of the usual one between neighbours."""
+    """Those of all scales, with distances in the `unit` of the usual one between neighbours.
+
+    There are at most `most` scales. If it `is_dense`, wider stencils are the narrowest ones blown
+    up, in place of those of thinned sites: they use all the values, and so halve the error.
+    """
 
     def __init__(
-        self, data: Data, space: Space, points: Array, order: int, scales: Scales, most: int
+        self,
+        data: Data,
+        space: Space,
+        points: Array,
+        order: int,
+        scales: Scales,
+        most: int,
+        is_dense: bool = False,
     ) -> None:
         self.data, self.space, self.order = data, space, order
         self._size = size = math.comb(space.dim + order - 1, space.dim) + space.dim
@@ -97,11 +117,14 @@ class Stencils:
             tree = scipy.spatial.KDTree(wrapped, balanced_tree=False, boxsize=lengths)
             spacing = float(np.median(tree.query(wrapped[:1000], 2)[0][:, 1]))
             counts = _within(scales, counts, spacing, space.dim)
-        for count in counts[:most]:
+        self.is_dense = is_dense = is_dense and scales is None and len(counts) > 3
+        for count in counts[: 1 if is_dense else most]:
             tree = scipy.spatial.KDTree(wrapped[:count], balanced_tree=False, boxsize=lengths)
             found.append(
                 tree.query(wrapped[: min(count, MOST_STENCILS)], size, workers=data.threads)[1]
             )
+        for k in range(1, most if is_dense else 0):
+            found.append(_blown_up(tree, found[0][: counts[k - 1]], 2**k, data.threads))
         self.level = np.repeat(range(len(found)), [len(x) for x in found])
         members = np.concatenate(found)
         self.centres = points[members[:, 0]]

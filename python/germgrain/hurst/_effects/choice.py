@@ -2,7 +2,8 @@
 
 Each variant pays a penalty beside its deviance, and the cheapest is reported. An effect that is
 barely too weak to report still moves H, so H leans towards close rivals, and the interval is the
-union of their likelihood intervals. The constants were set on `python -m bench effects`.
+union of their likelihood intervals. The constants trade the error on clean data against the
+coverage under weak effects. They were set by simulation; `python -m bench effects` checks them.
 """
 
 import math
@@ -11,25 +12,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from germgrain._support.checks import Array
 from germgrain.hurst._effects.fitting import MEMORY, Fit, MeanSquares, Variant
 
-TUNE = dict(
-    noise=5.5,
-    whole=5.0,
-    partial=7.5,
-    memory=6.5,
-    neg=3.0,
-    other=1.5,
-    occam=2.5,
-    temp=2.6,
-    dead=0.12,
-    doubt=3.0,
-    q=3.84,
-    kappa=0.5,
-    rep=1.0,
-    vtemp=3.0,
-)
-LOG = []
+_PENALTIES = {"noise": 5.4, "averaging": 5.0, "short-memory": 5.0}
+_UNUSUAL = {
+    "path": {"short-memory": 1.5},
+    "field": {"short-memory": 1.5},
+    "noise": {"noise": 1.5, "averaging": 3.0},
+}
+"""More, for what data of that kind seldom have."""
+_PARTIAL, _NEGATIVE_MEMORY, _SECOND_EFFECT, _REPORTING = 4.0, 3.0, 3.0, 1.5
+_DOUBT = 0.425
+"""The share of its penalty that a rival pays to enter the interval."""
+_REACH = 3.5
+"""The deviance that the interval spans. The union makes up for what this lacks of 3.84."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +37,8 @@ class Choice:
     bare: Fit
     hurst: float
     stderr: float
-    ends: tuple[float, float]
+    ends: tuple[float, float] | None = None
+    """None where they are 1.96 standard errors away."""
     rival: Fit | None = None
     """The fit that stretches the interval most, if it does so much."""
 
@@ -48,12 +46,10 @@ class Choice:
 def told(squares: MeanSquares, effects: tuple[str, ...], kind: str) -> Choice:
     """With just these effects."""
     bare = squares.fit(Variant())
-    if not effects:
-        return weighed([bare], bare, kind)
-    fits = [squares.fit(Variant(effects), bare)]
-    if "averaging" in effects and "noise" not in effects:
-        fits.append(squares.fit(Variant(effects, is_partial=True), fits[0]))
-    return weighed(fits, bare, kind)
+    fit = squares.fit(Variant(effects), bare) if effects else bare
+    if "averaging" not in effects or "noise" in effects:
+        return Choice(fit, bare, fit.hurst, fit.stderr)
+    return _weighed([fit, squares.fit(Variant(effects, is_partial=True), fit)], bare, kind, 0)
 
 
 def searched(
@@ -66,53 +62,53 @@ def searched(
         fits.append(squares.fit(Variant((name,), is_partial=name == "averaging"), bare))
         if name == "averaging" and fits[-1].deviance < bare.deviance - 1:
             fits.append(squares.fit(Variant((name,)), fits[-1]))
-    best = weighed(fits, fits[0], kind).best
-    for name in possible if best.variant.effects else ():
-        if name not in best.variant.effects:
-            fits.append(squares.fit(Variant((*best.variant.effects, name)), best))
-    LOG[:] = [(fits, kind)]
-    return weighed(fits, fits[0], kind)
+    first = _weighed(fits, fits[0], kind, caution := _caution(fits, kind) + 2 * squares.is_heavy)
+    if not (found := first.best.variant.effects):
+        return first
+    fits += [squares.fit(Variant((*found, x)), first.best) for x in possible if x not in found]
+    return _weighed(fits, fits[0], kind, caution)
 
 
 def _penalty(fit: Fit, kind: str) -> float:
-    T = TUNE
-    effects, total = fit.variant.effects, 0.0
-    if "noise" in effects:
-        total += T["noise"] + T["other"] * (kind == "noise")
-    if "averaging" in effects:
-        total += T["partial" if fit.variant.is_partial else "whole"] + 2 * T["other"] * (
-            kind == "noise"
-        )
-    if "short-memory" in effects:
-        total += (
-            T["memory"] + T["other"] * (kind != "noise") + T["neg"] * (fit.parameters[MEMORY] < 0)
-        )
-    return total
+    effects = fit.variant.effects
+    return (
+        sum(_PENALTIES[name] + _UNUSUAL[kind].get(name, 0) for name in effects)
+        + _PARTIAL * fit.variant.is_partial
+        + _NEGATIVE_MEMORY * float(fit.parameters[MEMORY] < 0)
+        + _SECOND_EFFECT * (len(effects) > 1)
+    )
 
 
-def weighed(fits: Sequence[Fit], bare: Fit, kind: str) -> Choice:
-    """Combines rival fits."""
-    T = TUNE
+def _caution(fits: Sequence[Fit], kind: str) -> float:
+    """An effect that moves H far on little evidence does most harm where it is not there."""
+    bare, lead = fits[0], min(fits[1:], key=lambda x: x.deviance + _penalty(x, kind))
+    evidence = math.sqrt(max(bare.deviance - lead.deviance, 1))
+    leverage = abs(lead.hurst - bare.hurst) / bare.stderr / evidence
+    return min(18 * math.log(max(leverage / 2.4, 1)), 14)
+
+
+def _weighed(fits: Sequence[Fit], bare: Fit, kind: str, caution: float) -> Choice:
     hursts, errors, deviances = np.array([(x.hurst, x.stderr, x.deviance) for x in fits]).T
     penalties = np.array([_penalty(fit, kind) for fit in fits])
-    # The more an effect costs in precision, the more harm it does where it is not there.
-    costs = deviances + penalties + T["occam"] * np.log(np.maximum(errors / errors.min() / 1.5, 1))
     sizes = np.array([len(fit.variant.effects) for fit in fits])
-    best = int(np.argmin(costs + T["rep"] * sizes))
-    odds = np.exp((costs.min() - costs) / T["temp"])
-    weights = np.maximum(odds - T["dead"], 0)
-    weights /= weights.sum()
+    costs = deviances + penalties + caution * (sizes > 0)
+    best = int(np.argmin(costs + _REPORTING * sizes))
+    # Distant rivals get no weight at all, so that most clean data keep the plain estimate.
+    weights = _shares(np.maximum(np.exp((costs.min() - costs) / 3) - 0.25, 0))
     hurst = float(weights @ hursts)
 
-    doubts = deviances + penalties * T["doubt"] / 6
-    slack = T["q"] - (doubts - doubts.min())
-    halves = np.sqrt(np.maximum(slack, 0)) * errors
-    lows = np.where(slack > 0, hursts - halves, np.inf)
-    highs = np.where(slack > 0, hursts + halves, -np.inf)
-    soft = np.exp((doubts.min() - doubts) / T["vtemp"])
-    stderr = math.sqrt(weights @ errors**2 + T["kappa"] * soft @ (hursts - hurst) ** 2 / soft.sum())
-    ends = min(lows.min(), hurst - 1.1 * stderr), max(highs.max(), hurst + 1.1 * stderr)
-    reaches = np.maximum(hurst - lows, highs - hurst)
+    vagueness = np.log(np.maximum(errors / errors.min() / 1.7, 1))
+    doubts = deviances + _DOUBT * penalties + 1.15 * vagueness
+    doubts -= doubts.min()
+    halves = np.where(doubts < _REACH, np.sqrt(np.abs(_REACH - doubts)) * errors, -np.inf)
+    scatter = _shares(np.exp(-doubts / 0.7)) @ (hursts - hurst) ** 2
+    stderr = math.sqrt(weights @ errors**2 + 0.75 * scatter)
+    reaches = np.abs(hursts - hurst) + halves
     reaches[[x.variant.effects == fits[best].variant.effects for x in fits]] = 0
     rival = fits[int(reaches.argmax())] if reaches.max() > 3 * errors[best] else None
-    return Choice(fits[best], bare, hurst, stderr, (float(ends[0]), float(ends[1])), rival)
+    ends = float((hursts - halves).min()), float((hursts + halves).max())
+    return Choice(fits[best], bare, hurst, stderr, ends, rival)
+
+
+def _shares(weights: Array) -> Array:
+    return weights / weights.sum()

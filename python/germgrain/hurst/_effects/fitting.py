@@ -48,6 +48,8 @@ class MeanSquares(ABC):
     most_hurst: float
     start: Array
     description: str
+    is_heavy = False
+    """Whether the squares have heavy tails, and so less certain errors."""
 
     @abstractmethod
     def logs(self, parameters: Array) -> Array:

@@ -11,6 +11,10 @@ from germgrain.hurst._effects import caps, wording
 from germgrain.hurst._effects.fitting import bounded_step
 from germgrain.hurst._result import NOT_ONE_LAW, Estimate, at_bound, remarked, widened, with_ends
 from germgrain.hurst._scattered import USUAL_SCALES, Stencils, scattered
+from germgrain.spaces import Space, Sphere
+
+_OVERLAP = 3
+"""About this many dense stencils are worth an independent one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +23,7 @@ class _Refit:
     stderr: float
     noise: float
     """Its variance, in the unit of the data's sums."""
+    deviance: float
     relative: Array
     fits: bool
 
@@ -54,44 +59,41 @@ def _refit(stencils: Stencils, hurst: float, has_noise: bool, has_caps: bool) ->
     misses = np.abs((relative - 1) @ means)
     fits = np.all(misses <= stencils.alarm * np.sqrt(variance[len(free) :]) + 1e-3)
     size = level * math.expm1(at[1]) / white_unit
-    return _Refit(float(at[0]), math.sqrt(variance[0]), size, relative, bool(fits))
+    deviance = float(np.log(level * (law + noise)).sum())
+    return _Refit(float(at[0]), math.sqrt(variance[0]), size, deviance, relative, bool(fits))
 
 
-def _looks_noisy(stencils: Stencils, hurst: float) -> bool:
-    """The score test. Stencils tell noise from H too poorly to allow for a mere hint of it."""
-    variances = stencils.variances(hurst)
-    relative = stencils.squares / variances / np.mean(stencils.squares / variances)
-    slope = np.log(stencils.variances(hurst + 5e-4) / stencils.variances(hurst - 5e-4))
-    score = np.einsum("ij,ij->i", stencils.weights, stencils.weights) / variances
-    # Two sites that nearly coincide must not decide alone.
-    score = np.minimum(score, np.quantile(score, 0.98))
-    slope, score = slope - slope.mean(), score - score.mean()
-    score -= slope * (slope @ score) / (slope @ slope)
-    error = math.sqrt(stencils.errors(score[:, None], relative, hurst)[0])
-    return bool((relative - 1) @ score > (stencils.alarm - 2) * error)
+def _is_noisy(stencils: Stencils, hurst: float) -> _Refit | None:
+    """Stencils tell noise from H too poorly to allow for a mere hint of it."""
+    bare = _refit(stencils, hurst, has_noise=False, has_caps=False)
+    noisy = _refit(stencils, bare.hurst, has_noise=True, has_caps=False)
+    tails = max(float(noisy.relative.var()) / 2, 1)
+    gain = (bare.deviance - noisy.deviance) / (tails * (_OVERLAP if stencils.is_dense else 2))
+    return noisy if gain > 9 and noisy.fits else None
 
 
-def with_effects(build: Callable[[int], Stencils], is_search: bool) -> Estimate:
+def with_effects(build: Callable[..., Stencils], space: Space, is_search: bool) -> Estimate:
     """Fits noise or looks for it, then reads a map of the sphere by the law that it follows.
 
-    `build` gives the stencils at so many scales.
+    `build` takes the last arguments of `Stencils`.
     """
-    stencils = build(USUAL_SCALES)
+    is_dense = isinstance(space, Sphere)
+    stencils = build(USUAL_SCALES, is_dense)
     result = plain = scattered(stencils)
-    is_misfit, has_noise = NOT_ONE_LAW in plain.warnings, False
-    if not is_search or _looks_noisy(stencils, plain.hurst):
-        wider = build(2 * USUAL_SCALES)
-        noisy = _refit(wider, plain.hurst, has_noise=True, has_caps=False)
-        if has_noise := not is_search or (noisy.fits and noisy.noise > 0):
-            stencils, size = wider, math.sqrt(noisy.noise) * stencils.data.unit
-            result = replace(
-                _redrawn(scattered(wider), wider, noisy),
-                hurst=noisy.hurst,
-                stderr=noisy.stderr,
-                effects={"noise": size},
-            )
-            result = remarked(result, [wording.noise(size, 0), wording.without(plain.hurst, 1)])
-            is_misfit = not noisy.fits
+    is_misfit = NOT_ONE_LAW in plain.warnings
+    wider = stencils if is_dense else build(2 * USUAL_SCALES)
+    noisy = _is_noisy(wider, plain.hurst) if is_search else _refit(wider, plain.hurst, True, False)
+    has_noise = noisy is not None
+    if noisy is not None:
+        stencils, size = wider, math.sqrt(noisy.noise) * stencils.data.unit
+        result = replace(
+            _redrawn(plain if is_dense else scattered(wider), wider, noisy),
+            hurst=noisy.hurst,
+            stderr=noisy.stderr,
+            effects={"noise": size},
+        )
+        result = remarked(result, [wording.noise(size, 0), wording.without(plain.hurst, 1)])
+        is_misfit = not noisy.fits
     if caps.is_global(stencils) and result.hurst < 0.5:
         result, is_misfit = _on_sphere(stencils, result, has_noise, is_misfit)
     result = replace(result, warnings=at_bound(result.hurst, 0.001, stencils.order - 0.002))
@@ -118,9 +120,12 @@ def _on_sphere(
     values, power_law = stencils.values * stencils.data.unit, result.hurst
     is_counts = bool(np.all(values == values.round()))
     odds = math.inf if is_counts else caps.odds_of_caps(stencils, power_law)
-    if odds is not None and odds < -3:
+    if odds is not None and odds < -5:
         return result, is_misfit
     fit = _refit(stencils, power_law, has_noise, has_caps=True)
+    if odds is not None and not is_counts:
+        bare = _refit(stencils, power_law, has_noise, has_caps=False)
+        odds += (bare.deviance - fit.deviance) / (2 * _OVERLAP)
     # Beyond 1/2 the exponent of the radii is no longer the roughness.
     shift = min(fit.hurst, 0.5) - power_law
     low, high = result.interval()

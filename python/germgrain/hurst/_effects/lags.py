@@ -35,8 +35,10 @@ class Differences(MeanSquares):
         self._counts, squares, _ = self._blocks.sum(axis=0).T
         self._means = squares / self._counts
         self.description = described(order, self.lags)
+        self.is_heavy = plain.is_heavy
         self._law = LatticeLaw(self._steps, order, data, plain.spacing)
         self._way = np.repeat(range(len(ways)), len(self.lags))
+        self._points = functools.lru_cache(8)(lambda hurst: self._law.signal(hurst, 0, 0))
         self._signal = functools.lru_cache(8)(self._relative_signal)
         self.start = np.r_[
             np.clip(plain.hurst, 0.01, order - 0.05),
@@ -51,8 +53,9 @@ class Differences(MeanSquares):
 
     def _relative_signal(self, hurst: float, share: float, memory: float) -> Array:
         """Over that of point values at the first lag of each direction."""
-        first = self._law.signal(hurst, 0, 0)[:: len(self.lags)]
-        return self._law.signal(hurst, share, memory) / first[self._way]
+        points = self._points(hurst)
+        signal = self._law.signal(hurst, share, memory) if share or memory else points
+        return signal / points[:: len(self.lags)][self._way]
 
     def logs(self, parameters: Array) -> Array:
         hurst, _, share, memory = parameters[:LEVELS].tolist()

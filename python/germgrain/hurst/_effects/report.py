@@ -90,7 +90,7 @@ def _chosen(plain: Estimate, outcome: Outcome, cleaned: Cleaned) -> Estimate:
             warnings=at_bound(choice.best.hurst, 0.001, squares.most_hurst),
             _curves=squares.curves(choice.best),
         )
-    return with_ends(result, choice.ends)
+    return result if choice.ends is None else with_ends(result, choice.ends)
 
 
 def _described(result: Estimate, outcome: Outcome, cleaned: Cleaned) -> Estimate:

@@ -37,30 +37,29 @@ def level_step(data: Data) -> float:
 def resolved_lag(plain: Regression, step: float) -> int | None:
     """For values that were surely rounded, the first lag at which their errors are independent.
 
-    Those add half a squared step to a second difference. Counts were never rounded: where their
-    differences reach one level they still have heavy tails, and grow no faster than before.
+    Counts were never rounded. They follow one power law down to the finest scale, and as sums of
+    whole jumps their differences have a fourth cumulant of at least their variance.
     """
-    data = plain.data
+    data, dim = plain.data, len(plain.data.shape)
     if data.kind == "noise" or not step or plain.order != 2:
         return None
-
-    def moments(lag: int) -> tuple[float, float]:
+    lag, is_too_light = 1, False
+    while 16 * lag <= plain.room and 50 * lag**dim <= data.count:
         steps = tuple(tuple(lag * x for x in way) for way in plain.ways)
         counts, squares, fourths = data.squares(steps, 2).sum(axis=0).T + 1e-300
-        return (squares / counts).min() / step**2, (fourths * counts / squares**2).mean() - 3
-
-    lag = 1
-    while 16 * lag <= plain.room and 50 * lag ** len(data.shape) <= data.count:
-        square, kurtosis = moments(lag)
+        least = int(np.argmin(squares / counts))
+        square = squares[least] / counts[least] / step**2
+        # Independent errors of rounding add half a squared step to a second difference.
+        if lag == 1 and square > 0.95:
+            # No field of counts is this smooth, but a series may be a running total.
+            is_smooth = dim > 1 and not plain.is_heavy and plain.hurst - 3 * plain.stderr > 0.55
+            return 1 if is_smooth and 0.5 / square > 0.3 * plain.stderr else None
+        if plain.fits:
+            return None
+        excess = fourths[least] / squares[least] / step**2 - 3 * square - 1
+        error = math.sqrt((15 * square**2 + 30 * square + 9) * lag**dim / data.count)
+        is_too_light |= excess < -3 * error
         if square > 0.95:
-            if kurtosis > 0.35:
-                return None
-            if lag == 1:
-                # No field of counts is this smooth, but a series may be a running total.
-                is_felt = 0.5 / square > 0.3 * plain.stderr
-                is_smooth = plain.hurst - 3 * plain.stderr > 0.55
-                return 1 if is_felt and is_smooth and len(data.shape) > 1 else None
-            growth = (moments(4 * lag)[0] - 0.5) / (square - 0.5)
-            return lag if growth > 16 ** (plain.hurst + 0.03) else None
+            return lag if is_too_light else None
         lag *= 2
     return None

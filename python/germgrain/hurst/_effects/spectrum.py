@@ -24,6 +24,9 @@ class Spectrum(MeanSquares):
         self, bins: Periodogram, kind: str, hurst: float, floor: float = 0, dependence: float = 1
     ) -> None:
         self._bins, self._floor, self._counts = bins, floor, bins.counts / dependence
+        if hurst < 0.2 and len(bins.counts) > 24:
+            # The two ends of a very rough path leak as much power as the lowest frequencies have.
+            self._counts[: max(5 - bins.first, 0)] *= 0.05
         self._means = bins.power / bins.counts + floor
         halves = np.floor(2 * np.log2(np.maximum(np.cumsum(bins.counts), 5))).astype(int)
         self._half_octaves = np.flatnonzero(np.diff(halves, prepend=0))

@@ -80,7 +80,7 @@ class Cleaned:
 
     def find_season(self) -> bool:
         """Takes off any that there is, and says whether there was one."""
-        found = season.found_season(self.data, self.regression.hurst)
+        found = season.found_season(self.regression)
         if found is not None:
             self._record_season(found[0], *found[1])
         return found is not None
@@ -124,7 +124,10 @@ class Cleaned:
         try:
             along = self.plain.regression
             crossing = replace(self.settings, avoided=None, direction=axis)
-            across = Regression(levelled(data, axis), along.order, crossing, weighted=True)
+            side = int(2 ** (17 / len(data.shape)))
+            middle = tuple(slice(max(n - side, 0) // 2, (n + side) // 2) for n in data.shape)
+            part = Data(np.ascontiguousarray(data.values[middle]), data.kind, data.threads)
+            across = Regression(levelled(part, axis), along.order, crossing, weighted=True)
         except ValueError:
             return
         if abs(across.hurst - along.hurst) > 0.15 + 4 * math.hypot(across.stderr, along.stderr):

@@ -37,9 +37,10 @@ def _across(plain: Regression, axis: int, step: float) -> Lines | None:
         (..., *(np.s_[:: n // 16 + 1] for n in np.delete(lines.shape, [0, along])))
     ]
     gap, width = length // 12, min(length // 2 - length // 12, 192)
+    spare = length // 2 - gap - width
     left, right = (
         _bends(lines[:, start : start + width], order, data.is_complete) / data.unit
-        for start in (length // 2 - gap - width, length // 2 + gap)
+        for start in (length // 2 - gap - width, length // 2 + gap + spare // 3)
     )
     both = ~np.isnan(left + right)
     left, right = left[both], right[both]

@@ -8,9 +8,8 @@ import scipy
 
 from germgrain._support.checks import Array
 from germgrain.hurst._data import Data
+from germgrain.hurst._variations import Regression
 
-_SEARCHED = 2**15
-"""Of a longer series the start is searched, and then the sums of blocks for long periods."""
 _HARMONICS = 24
 _FALSE_ALARMS = 0.002
 
@@ -26,9 +25,11 @@ def without_season(data: Data, periods: Sequence[float]) -> tuple[Data, float, i
     return _less(data, season, spent)
 
 
-def found_season(data: Data, hurst: float) -> tuple[list[float], tuple[Data, float, int]] | None:
+def found_season(plain: Regression) -> tuple[list[float], tuple[Data, float, int]] | None:
     """The periods of the sharp peaks in the spectrum, and then as `without_season`."""
-    if len(data.values) < 48 or (peak := _peak(data.values, data.kind, hurst)) is None:
+    # What this many values do not show is too weak to move H. Heavy tails hide more.
+    data, hurst, searched = plain.data, plain.hurst, 2**13 if plain.is_heavy else 2**15
+    if len(data.values) < 48 or (peak := _peak(data.values, data.kind, hurst, searched)) is None:
         return None
     steps, sines, cycles = steps_of(data), list[float](), list[float]()
     rest, season, spent = steps, np.zeros(len(steps)), 0
@@ -43,7 +44,7 @@ def found_season(data: Data, hurst: float) -> tuple[list[float], tuple[Data, flo
         waves, more = _fitted(steps - season, sines, harmonics=False)
         season, spent = season + waves, spent + more
         rest = steps - season
-        if (peak := _peak(rest, "noise", hurst)) is None:
+        if (peak := _peak(rest, "noise", hurst, searched)) is None:
             break
     return cycles + sines, _less(data, season, spent)
 
@@ -95,13 +96,17 @@ def _wave(frequency: float, count: int) -> Array:
     return np.outer(coarse, fine).ravel()[:count]
 
 
-def _peak(values: Array, kind: str, hurst: float) -> tuple[float, int] | None:
-    """The frequency of the clearest peak, and the length of the stretch that showed it."""
-    block = len(values) // (_SEARCHED // 8)
-    views = [(values[: _SEARCHED + 1], 1)]
-    if len(values) > 2 * _SEARCHED and kind == "noise":
+def _peak(values: Array, kind: str, hurst: float, searched: int) -> tuple[float, int] | None:
+    """The frequency of the clearest peak, and the length of the stretch that showed it.
+
+    Of a long series the start is searched, and then the sums of blocks for long periods.
+    """
+    searched = len(values) if len(values) <= 2 * searched else searched
+    block = len(values) // (searched // 8)
+    views = [(values[: searched + (kind != "noise")], 1)]
+    if len(values) > searched and kind == "noise":
         views.append((values[: len(values) // block * block].reshape(-1, block).sum(axis=1), block))
-    elif len(values) > 2 * _SEARCHED:
+    elif len(values) > searched:
         views.append((values[::block], block))
     for view, size in views:
         steps = view if kind == "noise" else np.diff(view)
