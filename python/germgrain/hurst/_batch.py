@@ -2,7 +2,6 @@
 
 import functools
 import math
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,7 +10,7 @@ import numpy as np
 
 from germgrain.hurst._result import Estimate, Labels
 
-_MOST_NAMED = 10
+_MOST_NAMED, _MOST_TEXTS = 10, 30
 
 
 def attempt(job: Callable[..., Estimate], *arguments: Any, **options: Any) -> Estimate | ValueError:
@@ -53,14 +52,22 @@ def stack(
     warnings += [
         f"{len(at)} of {len(outcomes)}: {text} (series {named(at)})" for text, at in doubts.items()
     ]
-    notes = Counter(text for each in good for text in each.notes).most_common()
+    remarks: dict[str, list[int]] = {}
+    for k, each in enumerate(outcomes):
+        for text in each.notes if isinstance(each, Estimate) else ():
+            remarks.setdefault(text, []).append(k)
+    notes = [
+        f"{len(at)} of {len(outcomes)}: {text}"
+        + f" (series {named(at)})" * (2 * len(at) <= len(good))
+        for text, at in sorted(remarks.items(), key=lambda pair: -len(pair[1]))
+    ]
     return Estimate(
         column(lambda x: x.hurst, math.nan),
         column(lambda x: x.stderr, math.nan),
         "+".join(sorted({each.method for each in good})),
         min(each.n for each in good),
-        tuple(f"{n} of {len(outcomes)}: {text}" for text, n in notes),
-        tuple(warnings),
+        _shortened(notes, "notes"),
+        _shortened(warnings, "warnings"),
         _curves=tuple(curve for each in good[:20] for curve in each._curves),
         _labels=labels,
         _counts=column(lambda x: x.n, 0),
@@ -72,6 +79,13 @@ def stack(
             column(lambda x: x.interval()[1] - x.hurst, math.nan),
         ),
     )
+
+
+def _shortened(texts: list[str], what: str) -> tuple[str, ...]:
+    if len(texts) <= _MOST_TEXTS + 1:
+        return tuple(texts)
+    rest = f"and {len(texts) - _MOST_TEXTS} more {what}: estimate a series alone to see its own"
+    return (*texts[:_MOST_TEXTS], rest)
 
 
 def by_label(

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from germgrain._support import checks
 from germgrain._support.checks import Array
+from germgrain._support.display import html_table
 from germgrain._support.threads import thread_count
 from germgrain.hurst import _theory
 from germgrain.hurst._data import Data, directions
@@ -20,21 +21,77 @@ from germgrain.kernels import increment_constant
 
 @dataclass(frozen=True)
 class PoissonTest:
-    """A small `pvalue` rejects a Gaussian field in favour of one with jumps."""
+    """Whether data have jumps that a Gaussian field would not have.
+
+    Attributes
+    ----------
+    kurtosis : float
+        The excess kurtosis of second differences: 0 for a Gaussian field.
+    stderr : float
+        Its standard deviation for a Gaussian field.
+    pvalue : float
+        A small one rejects a Gaussian field.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.FractionalPoisson(gg.Euclidean(1), 0.25, intensity=4)
+    >>> counts = model.sample(gg.Grid(2**14, 2**-14), seed=1)
+    >>> test = gg.hurst.poisson_test(counts, kind="path")
+    >>> test.kurtosis > 10 * test.stderr
+    True
+    """
 
     kurtosis: float
-    """The excess kurtosis of second differences: 0 for a Gaussian field."""
     stderr: float
-    """Its standard deviation for a Gaussian field."""
     pvalue: float
 
     def to_json(self) -> str:
+        """The fields as one JSON document.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> model = gg.FractionalPoisson(gg.Euclidean(1), 0.25, intensity=4)
+        >>> counts = model.sample(gg.Grid(2**14, 2**-14), seed=1)
+        >>> test = gg.hurst.poisson_test(counts, kind="path")
+        >>> "pvalue" in test.to_json()
+        True
+        """
         return json.dumps(asdict(self))
+
+    def _repr_html_(self) -> str:
+        return html_table("Poisson or Gaussian", (), asdict(self).items())
 
 
 @dataclass(frozen=True)
 class Intensity:
-    """The data are `amplitude` times a fractional Poisson field of this intensity and exponent."""
+    """The data are `amplitude` times a fractional Poisson field of this intensity and exponent.
+
+    Attributes
+    ----------
+    intensity : float
+        That of `FractionalPoisson`, in the unit of the spacing.
+    stderr : float
+        Its standard error.
+    amplitude : float
+        What one ball adds, in the unit of the data.
+    hurst : float
+        The exponent given or estimated.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.FractionalPoisson(gg.Euclidean(1), 0.25, intensity=4)
+    >>> counts = model.sample(gg.Grid(2**14, 2**-14), seed=1)
+    >>> found = gg.hurst.poisson_intensity(counts, kind="path", spacing=2**-14, amplitude=1)
+    >>> found.amplitude
+    1.0
+    """
 
     intensity: float
     stderr: float
@@ -42,7 +99,25 @@ class Intensity:
     hurst: float
 
     def to_json(self) -> str:
+        """The fields as one JSON document.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> model = gg.FractionalPoisson(gg.Euclidean(1), 0.25, intensity=4)
+        >>> counts = model.sample(gg.Grid(2**14, 2**-14), seed=1)
+        >>> found = gg.hurst.poisson_intensity(counts, kind="path", spacing=2**-14, amplitude=1)
+        >>> "intensity" in found.to_json()
+        True
+        """
         return json.dumps(asdict(self))
+
+    def _repr_html_(self) -> str:
+        return html_table("Fractional Poisson field", (), asdict(self).items())
 
 
 def _unit_sums(data: Data, order: int) -> Array:
@@ -59,6 +134,35 @@ def poisson_test(
     The null law of the kurtosis is that of Anscombe and Glynn, at the number of independent values
     that would give its variance. It has power where a step crosses fewer than about sqrt(n) / 20
     ball boundaries; a denser Poisson field is Gaussian for practical purposes.
+
+    Parameters
+    ----------
+    data : array_like
+        One series or one field, as in `estimate`.
+    kind : {"path", "noise", "field"}
+        As in `estimate`.
+    axis : int or str, optional
+        The one along which the series run, as in `estimate`.
+    threads : int, optional
+        By default all. It never changes the result.
+
+    Returns
+    -------
+    PoissonTest
+
+    References
+    ----------
+    F. J. Anscombe and W. J. Glynn, "Distribution of the kurtosis statistic b2 for normal samples",
+    Biometrika 70, 1983.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.FractionalPoisson(gg.Euclidean(1), 0.25, intensity=4)
+    >>> counts = model.sample(gg.Grid(2**14, 2**-14), seed=1)
+    >>> test = gg.hurst.poisson_test(counts, kind="path")
+    >>> test.pvalue < 0.001
+    True
     """
     sample = one_sample(data, kind, thread_count(threads), axis)
     fit = Regression(sample, 2, Settings(), weighted=True)
@@ -102,9 +206,37 @@ def poisson_intensity(
 ) -> Intensity:
     """The intensity of a fractional Poisson field, from the cumulants of its steps.
 
-    Without `amplitude` it uses the second and fourth, and refuses a field too dense for the fourth
-    to show; give `amplitude=1` for plain counts. Without `hurst` that is estimated, and its error,
-    which grows with |log spacing|, is part of the standard error.
+    Parameters
+    ----------
+    data : array_like
+        One series or one field, as in `estimate`.
+    kind : {"path", "noise", "field"}
+        As in `estimate`.
+    spacing : float
+        The distance between sites.
+    hurst : float, optional
+        In (0, 1/2). By default it is estimated, and its error, which grows with the size of
+        log(spacing), is part of the standard error.
+    amplitude : float, optional
+        What one ball adds: 1 for plain counts. By default it comes from the fourth cumulant, and a
+        field too dense for that to show is refused.
+    axis : int or str, optional
+        The one along which the series run, as in `estimate`.
+    threads : int, optional
+        By default all. It never changes the result.
+
+    Returns
+    -------
+    Intensity
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.FractionalPoisson(gg.Euclidean(1), 0.25, intensity=4)
+    >>> counts = model.sample(gg.Grid(2**14, 2**-14), seed=1)
+    >>> found = gg.hurst.poisson_intensity(counts, kind="path", spacing=2**-14, amplitude=1)
+    >>> abs(found.intensity - 4) < 3 * found.stderr
+    True
     """
     sample, spacing = (
         one_sample(data, kind, thread_count(threads), axis),

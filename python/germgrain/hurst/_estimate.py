@@ -55,39 +55,75 @@ def estimate(
     period: float | Sequence[float] | None = None,
     scales: tuple[float | None, float | None] | None = None,
 ) -> Estimate:
-    """The Hurst exponent of the data, with its standard error.
+    """The Hurst exponent of a series or a field, with an interval.
 
-    What the result lists under `warnings` is also issued as a `HurstWarning`.
+    The default method also looks for what measuring does to data: noise, rounding, averaging,
+    short memory, spikes, offsets of scan lines and a season. It fits what it finds, and says so in
+    the result's `notes`. What the result lists under `warnings` is also issued as a `HurstWarning`.
 
     Parameters
     ----------
-    data
-        An array. NaN and masked cells are left out by "variations" and "ratio", and refused by
-        the other methods. Those two also take a Dask or Zarr array, chunk by chunk.
-    kind
-        "path" (like Brownian motion) or "noise" (like its steps; the mean is taken off), both
-        along the last axis, with the leading axes a batch; or "field", the whole array.
-    method
+    data : array_like
+        An array, a pandas or xarray object, or a dict or list of series of any lengths. NaN,
+        masked cells and HEALPix's UNSEEN are left out by "auto", "variations" and "ratio", and
+        refused by the other methods. Those three also take a Dask or Zarr array, chunk by chunk.
+    kind : {"path", "noise", "field"}
+        A path is like Brownian motion, and a noise like its steps; their other axes are a batch,
+        in which a constant or too short series gives NaN. A field is the whole array.
+    method : {"auto", "variations", "ratio", "whittle", "local-whittle", "dfa", "rs"}
         "variations": mean squared differences at several lags, by generalised least squares.
-        "ratio": the same at two lags (Biermé, Demichel and Estrade). "whittle": the spectrum of
-        fractional Gaussian noise. "local-whittle": a power law at the lowest frequencies. "dfa"
-        and "rs": biased, for comparison only. "auto": "whittle" for a complete series that looks
-        like fractional Gaussian noise or its sum, otherwise "variations".
-    order
+        "ratio": the same at two lags [1]_. "whittle": the spectrum of fractional Gaussian noise
+        [2]_. "local-whittle": a power law at the lowest frequencies. "dfa" and "rs": biased, for
+        comparison only. "auto": "whittle" for a series that looks Gaussian, else "variations".
+    order : int, optional
         Of the differences, 1 to 8. It must exceed H, and cancels trends of lower degree. By
         default 2, raised where needed; for "ratio", 1.
-    lags
+    lags : sequence of int, optional
         In steps of the array. For "dfa" and "rs", the window sizes.
-    direction
+    direction : int or tuple of int, optional
         In a field: an axis, or a step such as (1, 1). By default all axes, with one exponent.
-    bandwidth
+    bandwidth : int, optional
         The number of frequencies for "local-whittle"; by default n^0.65.
-    sites
-        Where the values are, unless on a square lattice: any grid, or an array of points.
-    space
+    sites : Sites or array_like, optional
+        Where the values are, unless on a square lattice: any grid, an array of points, or the
+        uneven positions or dates of a path.
+    space : Space, optional
         That of an array of points; by default flat.
-    threads
-        By default OpenMP's number. It never changes the result.
+    threads : int, optional
+        By default all. It never changes the result.
+    axis : int or str, optional
+        The one along which the series run, or its name. By default the one that has dates or is
+        named like a time; failing that the last, with a warning if it is the shorter.
+    allow : sequence of str, optional
+        The effects to fit beside H: "noise" (also rounding), "averaging", "short-memory", "spikes"
+        and "lines". With None, "auto" looks for them and for a season, and other methods allow
+        none. With ``()`` no method allows any.
+    period : float or sequence of float, optional
+        Takes off a season of any shape. In steps, from 2 to a third of the length.
+    scales : (float or None, float or None), optional
+        The shortest and the longest distance to fit, in steps or in the unit of `sites`. A
+        frequency counts as half its period.
+
+    Returns
+    -------
+    Estimate
+        H, its error, the effects fitted, and notes and warnings in words.
+
+    References
+    ----------
+    .. [1] H. Biermé, Y. Demichel and A. Estrade, "Fractional Poisson field and fractional Brownian
+       field: why are they resembling but different?", Electron. Commun. Probab. 18, 2013.
+    .. [2] J. Beran, "Statistics for Long-Memory Processes", Chapman and Hall, 1994.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> path = gg.FractionalBrownian(gg.Euclidean(1), 0.7).sample(gg.Grid(2000), seed=1)
+    >>> low, high = gg.hurst.estimate(path, kind="path").interval()
+    >>> low < 0.7 < high
+    True
+    >>> list(gg.hurst.estimate((path / 2).round(), kind="path").effects)
+    ['noise']
     """
     checks.one_of("kind", kind, KINDS)
     checks.one_of("method", method, METHODS)

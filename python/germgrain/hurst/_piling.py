@@ -22,7 +22,27 @@ def _radii(spacing: float, r_max: float) -> tuple[float, float]:
 
 
 def piling_h1(hurst: ArrayLike, spacing: float, r_max: float) -> Array:
-    """h_1: half the slope of the structure curve between lags of 2 and 4 spacings."""
+    """Demichel's h_1: half the slope of a piling's structure curve from 2 to 4 spacings.
+
+    Parameters
+    ----------
+    hurst : array_like
+        In [0, 1/2].
+    spacing : float
+        The distance between sites, which is also the smallest radius.
+    r_max : float
+        The largest radius, at least twice the spacing.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> bool(gg.hurst.piling_h1(0.1, 0.001, 1) < gg.hurst.piling_h1(0.3, 0.001, 1))
+    True
+    """
     spacing, r_max = _radii(spacing, r_max)
     h, span, exprel = (
         checks.reals("hurst", hurst, 0, 0.5),
@@ -34,7 +54,29 @@ def piling_h1(hurst: ArrayLike, spacing: float, r_max: float) -> Array:
 
 
 def piling_h2(hurst: ArrayLike, spacing: float, r_max: float, dim: int = 1) -> Array:
-    """h_2: the structure function beyond the largest diameter, at intensity 1."""
+    """Demichel's h_2: a piling's structure function beyond the largest diameter, at intensity 1.
+
+    Parameters
+    ----------
+    hurst : array_like
+        In [0, 1/2].
+    spacing : float
+        The distance between sites, which is also the smallest radius.
+    r_max : float
+        The largest radius, at least twice the spacing.
+    dim : int
+        Of the space.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> round(float(gg.hurst.piling_h2(0.5, 0.25, 1)), 9)
+    3.0
+    """
     spacing, r_max = _radii(spacing, r_max)
     h, span = checks.reals("hurst", hurst, 0, 0.5), math.log(r_max / spacing)
     return (
@@ -56,12 +98,45 @@ def piling_estimate(
     intensity: float = 1.0,
     axis: int | str | None = None,
 ) -> Estimate:
-    """H from independent paths, one a row, of a `Piling` with radii from `spacing` to `r_max`.
+    """H from independent paths of a `Piling` on a line, by Demichel's two estimators.
 
-    "slope" inverts h_1. "plateau" inverts h_2, which needs the intensity, and r_max at most 1; it
-    averages over `lags`, by default ten from the largest diameter to the whole path. A statistic
-    that no H in [0, 1/2] gives raises ValueError. The standard error is from the scatter of the
-    paths, or of 16 parts of each where they are fewer than 8.
+    The standard error is from the scatter of the paths, or of 16 parts of each where they are
+    fewer than 8.
+
+    Parameters
+    ----------
+    paths : array_like
+        One a row, unless `axis` or the dates of a table say otherwise.
+    spacing : float
+        The distance between sites, which is also the smallest radius.
+    r_max : float
+        The largest radius, at least twice the spacing.
+    statistic : {"slope", "plateau"}
+        "slope" inverts `piling_h1`. "plateau" inverts `piling_h2`, and needs r_max at most 1.
+    lags : sequence of int, optional
+        Those that "plateau" averages over; by default ten, from the largest diameter to the path.
+    intensity : float
+        That of the piling, for "plateau".
+    axis : int or str, optional
+        The one along which the paths run.
+
+    Returns
+    -------
+    Estimate
+
+    Raises
+    ------
+    ValueError
+        If no H in [0, 1/2] gives the statistic.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.Piling(gg.Euclidean(1), 0.3, alpha=0.5, j_min=1, j_max=8)
+    >>> paths = model.sample(gg.Grid(512, 2**-9), seed=1, size=200)
+    >>> found = gg.hurst.piling_estimate(paths, spacing=2**-9, r_max=0.5)
+    >>> abs(found.hurst - 0.3) < 4 * found.stderr
+    True
     """
     checks.one_of("statistic", statistic, ("slope", "plateau"))
     spacing, r_max = _radii(spacing, r_max)

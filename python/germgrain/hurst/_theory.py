@@ -139,9 +139,30 @@ def ratio_stderr(
     intensity: float | None = None,
     spacing: float = 1.0,
 ) -> float:
-    """The standard deviation of `method="ratio"` on a path of `n` steps.
+    """The standard deviation that ``method="ratio"`` will have on a path, to plan a study.
 
-    The path is a fractional Poisson process of this intensity or, with None, Brownian.
+    Parameters
+    ----------
+    hurst : float
+        In (0, 1), or in (0, 1/2) for a Poisson path.
+    n : int
+        The steps in the path.
+    lags : (int, int)
+        The two that are compared.
+    intensity : float, optional
+        That of a fractional Poisson path. By default the path is Brownian.
+    spacing : float
+        The distance between sites, for a Poisson path.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> round(gg.hurst.ratio_stderr(0.5, 10_000), 3)
+    0.007
     """
     hurst = checks.real("hurst", hurst, 0, 1 if intensity is None else 0.5)
     pair = np.array(checked_lags(lags, 2))
