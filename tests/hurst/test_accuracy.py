@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import scipy.linalg
-from checks import SIGMAS, assert_mean, thorough
+from checks import SIGMAS, assert_mean
 
 import germgrain as gg
 from germgrain.hurst import estimate
@@ -15,7 +15,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::germgrain.hurst.HurstWarning")
 
 
 def estimates(model, where, size, spoil=lambda x: x, **options):
-    results = [estimate(spoil(x), **options) for x in model.sample(where, seed=0, size=size)]
+    """With no effect allowed: tests/hurst/effects has the search for them."""
+    results = [
+        estimate(spoil(x), allow=(), **options) for x in model.sample(where, seed=0, size=size)
+    ]
     return np.transpose([(each.hurst, each.stderr, bool(each.warnings)) for each in results])
 
 
@@ -29,7 +32,7 @@ def assert_honest(found, hurst, slack=0.0):
 
 @pytest.mark.parametrize(
     ("hurst", "whittlehurst"),
-    [(0.1, 0.0061), thorough(0.3, 0.0085), thorough(0.7, 0.0101), (0.9, 0.0107)],
+    [(0.1, 0.0061), (0.3, 0.0085), (0.7, 0.0101), (0.9, 0.0107)],
 )
 def test_brownian_paths(hurst, whittlehurst):
     found = estimates(gg.FractionalBrownian(LINE, hurst), PATH, 1000, kind="path")
@@ -64,11 +67,11 @@ def test_error_bars_against_the_exact_covariance(hurst):
 @pytest.mark.parametrize(
     ("hurst", "intensity", "method"),
     [
-        thorough(0.05, 1, "auto"),
-        thorough(0.25, 1, "auto"),
+        (0.05, 1, "auto"),
+        (0.25, 1, "auto"),
         (0.25, 0.1, "auto"),
         (0.45, 1, "auto"),
-        thorough(0.35, 1, "whittle"),
+        (0.35, 1, "whittle"),
         (0.35, 1, "ratio"),
     ],
 )
@@ -80,7 +83,7 @@ def test_poisson_paths(hurst, intensity, method):
 @pytest.mark.parametrize(
     "model",
     [
-        thorough(gg.FractionalBrownian(PLANE, 0.2)),
+        gg.FractionalBrownian(PLANE, 0.2),
         gg.FractionalBrownian(PLANE, 0.8),
         gg.FractionalPoisson(PLANE, 0.25, 0.5),
         gg.FractionalPoisson(PLANE, 0.4, 2),
@@ -127,12 +130,12 @@ POINTS = np.random.default_rng(0).random((1500, 2))
 @pytest.mark.parametrize(
     ("model", "sites"),
     [
-        thorough(gg.FractionalBrownian(PLANE, 0.7), POINTS),
+        (gg.FractionalBrownian(PLANE, 0.7), POINTS),
         (gg.FractionalPoisson(PLANE, 0.25), POINTS),
-        thorough(gg.FractionalBrownian(LINE, 0.3), POINTS[:, 0]),
+        (gg.FractionalBrownian(LINE, 0.3), POINTS[:, 0]),
         (gg.FractionalBrownian(gg.Sphere(2), 0.3), gg.HealpixGrid(12)),
-        thorough(gg.FractionalBrownian(gg.Sphere(2), 0.4), gg.LatLonGrid(30, 60)),
-        thorough(gg.FractionalBrownian(gg.Hyperbolic(2), 0.3), gg.DiscGrid(44, 2)),
+        (gg.FractionalBrownian(gg.Sphere(2), 0.4), gg.LatLonGrid(30, 60)),
+        (gg.FractionalBrownian(gg.Hyperbolic(2), 0.3), gg.DiscGrid(44, 2)),
     ],
     ids=["plane", "poisson", "line", "healpix", "latlon", "disc"],
 )

@@ -213,3 +213,35 @@ def test_bad_data(method, message, data):
 def test_bad_options(message, data, options):
     with pytest.raises(ValueError, match=message):
         estimate(data, **options)
+
+
+@pytest.mark.parametrize(
+    ("method", "hurst", "stderr"),
+    [
+        ("variations", 0.27827903815844435, 0.010619222751642602),
+        ("ratio", 0.19731982365178435, 0.016607372156430142),
+        ("whittle", 0.3034076899193937, 0.010126715665754196),
+        ("local-whittle", 0.4654082261121156, 0.03917550397243122),
+        ("dfa", 0.4156411383631987, 0.023446200085707296),
+        ("rs", 0.466686442729091, 0.019413011344053335),
+        ("auto", 0.3034076899193937, 0.010126715665754196),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::germgrain.hurst.HurstWarning")
+def test_named_methods_give_what_version_0_1_gave_even_under_noise(method, hurst, stderr):
+    rng = np.random.default_rng(0)
+    walk = rng.normal(size=3000).cumsum()
+    noise = rng.normal(size=9300)[6300:]
+    allow = () if method == "auto" else None
+    result = estimate(walk + noise, kind="path", method=method, allow=allow)
+    assert_allclose([result.hurst, result.stderr], [hurst, stderr], 1e-7)
+    assert not result.effects
+
+
+def test_the_poisson_results_read_as_sentences():
+    counts = gg.FractionalPoisson(gg.Euclidean(1), 0.25, 0.1).sample(gg.Grid(3000), seed=0)
+    assert "has jumps" in str(gg.hurst.poisson_test(counts, kind="path"))
+    assert "may be Gaussian" in str(gg.hurst.poisson_test(PATH, kind="path"))
+    found = gg.hurst.poisson_intensity(counts, kind="path", amplitude=1)
+    assert f"{found.intensity:.4g}" in str(found)
+    assert f"{found.intensity:.4g}" in found._repr_html_()

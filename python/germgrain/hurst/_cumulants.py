@@ -64,6 +64,13 @@ class PoissonTest:
         """
         return json.dumps(asdict(self))
 
+    def __str__(self) -> str:
+        verdict = "has jumps that a Gaussian one lacks" if self.pvalue < 0.05 else "may be Gaussian"
+        return (
+            f"excess kurtosis {self.kurtosis:.3g}, where a Gaussian field has 0 +/-"
+            f" {self.stderr:.2g}\np = {self.pvalue:.2g}: at the 5% level, the field {verdict}"
+        )
+
     def _repr_html_(self) -> str:
         return html_table("Poisson or Gaussian", (), asdict(self).items())
 
@@ -115,6 +122,12 @@ class Intensity:
         True
         """
         return json.dumps(asdict(self))
+
+    def __str__(self) -> str:
+        return (
+            f"intensity = {self.intensity:.4g} +/- {self.stderr:.2g}, with H = {self.hurst:.3f}"
+            f" and the amplitude {self.amplitude:.4g}"
+        )
 
     def _repr_html_(self) -> str:
         return html_table("Fractional Poisson field", (), asdict(self).items())

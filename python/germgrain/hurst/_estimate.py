@@ -72,8 +72,8 @@ def estimate(
         in which a constant or too short series gives NaN. A field is the whole array.
     method : {"auto", "variations", "ratio", "whittle", "local-whittle", "dfa", "rs"}
         "variations": mean squared differences at several lags, by generalised least squares.
-        "ratio": the same at two lags [1]_. "whittle": the spectrum of fractional Gaussian noise
-        [2]_. "local-whittle": a power law at the lowest frequencies. "dfa" and "rs": biased, for
+        "ratio": the same at two lags [1]_. "whittle": the spectrum of fractional Gaussian noise.
+        "local-whittle": a power law at the lowest frequencies. "dfa" and "rs": biased, for
         comparison only. "auto": "whittle" for a series that looks Gaussian, else "variations".
     order : int, optional
         Of the differences, 1 to 8. It must exceed H, and cancels trends of lower degree. By
@@ -112,8 +112,7 @@ def estimate(
     References
     ----------
     .. [1] H. Biermé, Y. Demichel and A. Estrade, "Fractional Poisson field and fractional Brownian
-       field: why are they resembling but different?", Electron. Commun. Probab. 18, 2013.
-    .. [2] J. Beran, "Statistics for Long-Memory Processes", Chapman and Hall, 1994.
+       field: why are they resembling but different?", Electronic Communications in Probability.
 
     Examples
     --------

@@ -23,10 +23,11 @@ _UNUSUAL = {
 }
 """More, for what data of that kind seldom have."""
 _PARTIAL, _NEGATIVE_MEMORY, _SECOND_EFFECT, _REPORTING = 4.0, 3.0, 3.0, 1.5
-_DOUBT = 0.425
+_HEAVY_TAILS = 1.5
+_DOUBT = 0.49
 """The share of its penalty that a rival pays to enter the interval."""
-_REACH = 3.5
-"""The deviance that the interval spans. The union makes up for what this lacks of 3.84."""
+_REACH, _BARE_REACH = 3.84, 3.25
+"""The deviance that an interval spans. Around the fit with no effect, rivals make up the rest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,13 @@ def told(squares: MeanSquares, effects: tuple[str, ...], kind: str) -> Choice:
     fit = squares.fit(Variant(effects), bare) if effects else bare
     if "averaging" not in effects or "noise" in effects:
         return Choice(fit, bare, fit.hurst, fit.stderr)
-    return _weighed([fit, squares.fit(Variant(effects, is_partial=True), fit)], bare, kind, 0)
+    return _weighed(
+        [fit, squares.fit(Variant(effects, is_partial=True), fit)],
+        bare,
+        kind,
+        [0, 0],
+        squares.is_heavy,
+    )
 
 
 def searched(
@@ -62,11 +69,14 @@ def searched(
         fits.append(squares.fit(Variant((name,), is_partial=name == "averaging"), bare))
         if name == "averaging" and fits[-1].deviance < bare.deviance - 1:
             fits.append(squares.fit(Variant((name,)), fits[-1]))
-    first = _weighed(fits, fits[0], kind, caution := _caution(fits, kind) + 2 * squares.is_heavy)
-    if not (found := first.best.variant.effects):
+    cautions = [0.0] + [_caution(fits[0], fits[1:], kind)] * len(fits[1:])
+    first = _weighed(fits, fits[0], kind, cautions, squares.is_heavy)
+    found = first.best.variant.effects
+    others = [name for name in possible if found and name not in found]
+    if not (pairs := [squares.fit(Variant((*found, name)), first.best) for name in others]):
         return first
-    fits += [squares.fit(Variant((*found, x)), first.best) for x in possible if x not in found]
-    return _weighed(fits, fits[0], kind, caution)
+    cautions += [cautions[-1] + _caution(first.best, pairs, kind)] * len(pairs)
+    return _weighed(fits + pairs, fits[0], kind, cautions, squares.is_heavy)
 
 
 def _penalty(fit: Fit, kind: str) -> float:
@@ -79,28 +89,32 @@ def _penalty(fit: Fit, kind: str) -> float:
     )
 
 
-def _caution(fits: Sequence[Fit], kind: str) -> float:
+def _caution(simpler: Fit, fits: Sequence[Fit], kind: str) -> float:
     """An effect that moves H far on little evidence does most harm where it is not there."""
-    bare, lead = fits[0], min(fits[1:], key=lambda x: x.deviance + _penalty(x, kind))
-    evidence = math.sqrt(max(bare.deviance - lead.deviance, 1))
-    leverage = abs(lead.hurst - bare.hurst) / bare.stderr / evidence
-    return min(18 * math.log(max(leverage / 2.4, 1)), 14)
+    lead = min(fits, key=lambda x: x.deviance + _penalty(x, kind))
+    evidence = math.sqrt(max(simpler.deviance - lead.deviance, 1))
+    leverage = abs(lead.hurst - simpler.hurst) / simpler.stderr / evidence
+    return min(18 * math.log(max(leverage / 2.25, 1)), 9)
 
 
-def _weighed(fits: Sequence[Fit], bare: Fit, kind: str, caution: float) -> Choice:
+def _weighed(
+    fits: Sequence[Fit], bare: Fit, kind: str, cautions: Sequence[float], is_heavy: bool
+) -> Choice:
     hursts, errors, deviances = np.array([(x.hurst, x.stderr, x.deviance) for x in fits]).T
-    penalties = np.array([_penalty(fit, kind) for fit in fits])
     sizes = np.array([len(fit.variant.effects) for fit in fits])
-    costs = deviances + penalties + caution * (sizes > 0)
+    penalties = np.array([_penalty(fit, kind) for fit in fits]) + _HEAVY_TAILS * is_heavy * sizes
+    costs = deviances + penalties + cautions
     best = int(np.argmin(costs + _REPORTING * sizes))
     # Distant rivals get no weight at all, so that most clean data keep the plain estimate.
     weights = _shares(np.maximum(np.exp((costs.min() - costs) / 3) - 0.25, 0))
     hurst = float(weights @ hursts)
 
-    vagueness = np.log(np.maximum(errors / errors.min() / 1.7, 1))
-    doubts = deviances + _DOUBT * penalties + 1.15 * vagueness
+    # Allowing for what the data can hardly tell from H would make every interval far too wide.
+    vagueness = np.log(np.maximum(errors / errors.min() / [[1.7], [3.2]], 1))
+    doubts = deviances + _DOUBT * penalties + [1.05, 2.5] @ vagueness
     doubts -= doubts.min()
-    halves = np.where(doubts < _REACH, np.sqrt(np.abs(_REACH - doubts)) * errors, -np.inf)
+    slack = np.where(sizes > 0, _REACH, _BARE_REACH) - doubts
+    halves = np.where(slack > 0, np.sqrt(np.abs(slack)) * errors, -np.inf)
     scatter = _shares(np.exp(-doubts / 0.7)) @ (hursts - hurst) ** 2
     stderr = math.sqrt(weights @ errors**2 + 0.75 * scatter)
     reaches = np.abs(hursts - hurst) + halves

@@ -122,7 +122,9 @@ class Differences(MeanSquares):
         sizes, axes = np.linalg.eigh(parts @ parts.T / max(1 - shares @ shares, 1e-3))
         # Blocks are noisy: by chance alone their scatter reaches the Marchenko-Pastur edge.
         chance = (1 + math.sqrt(len(model) * (shares @ shares))) ** 2
-        is_clear = sizes > (1 if plain.is_heavy else 1.3 * chance)
+        is_clear = sizes > (
+            1 if plain.is_heavy or (self._floor and self.lags[0] > 1) else 1.3 * chance
+        )
         spread = root @ axes
         return spread * np.where(is_clear, sizes, 1) @ spread.T
 

@@ -35,11 +35,10 @@ class Outcome:
         """Whether what is left over could be chance."""
         return self.squares.explains(self.choice.best)
 
-    @property
-    def explains_most(self) -> bool:
-        """Large data show every flaw of a model, also of one that is nearly right."""
+    def explains_most(self, count: int) -> bool:
+        """Many values show every flaw of a model, also of one that is right to 2%."""
         left, whole = (self.squares.misfit(x) for x in (self.choice.best, self.choice.bare))
-        return self.is_rounded or left < 0.03 * whole
+        return self.is_rounded or left < min(0.03 * whole, 0.02**2 * count / 2)
 
 
 def reported(cleaned: Cleaned, outcome: Outcome | None, is_search: bool) -> Estimate:
@@ -58,7 +57,11 @@ def reported(cleaned: Cleaned, outcome: Outcome | None, is_search: bool) -> Esti
     if outcome is not None:
         explains = outcome.explains
         is_misfit = not explains or (is_misfit and not outcome.effects)
-        if not is_search or (explains and not is_misfit) or outcome.explains_most:
+        if (
+            not is_search
+            or (explains and not is_misfit)
+            or outcome.explains_most(cleaned.data.count)
+        ):
             result = _described(_chosen(result, outcome, cleaned), outcome, cleaned)
             if outcome.effects:
                 parameters = outcome.choice.best.parameters

@@ -37,29 +37,37 @@ def level_step(data: Data) -> float:
 def resolved_lag(plain: Regression, step: float) -> int | None:
     """For values that were surely rounded, the first lag at which their errors are independent.
 
-    Counts were never rounded. They follow one power law down to the finest scale, and as sums of
-    whole jumps their differences have a fourth cumulant of at least their variance.
+    Counts were never rounded. As sums of whole jumps,
+    their differences have a fourth cumulant of at least their variance.
     """
     data, dim = plain.data, len(plain.data.shape)
-    if data.kind == "noise" or not step or plain.order != 2:
+    if data.kind == "noise" or not step or plain.hurst > 1.7:
         return None
-    lag, is_too_light = 1, False
-    while 16 * lag <= plain.room and 50 * lag**dim <= data.count:
+
+    def moments(lag: int) -> tuple[float, float]:
+        """In levels, along the direction that changes least."""
         steps = tuple(tuple(lag * x for x in way) for way in plain.ways)
         counts, squares, fourths = data.squares(steps, 2).sum(axis=0).T + 1e-300
         least = int(np.argmin(squares / counts))
-        square = squares[least] / counts[least] / step**2
+        return squares[least] / counts[least] / step**2, fourths[least] / counts[least] / step**4
+
+    lag, is_too_light = 1, False
+    while 16 * lag <= plain.room and 50 * lag**dim <= data.count:
+        square, fourth = moments(lag)
         # Independent errors of rounding add half a squared step to a second difference.
         if lag == 1 and square > 0.95:
             # No field of counts is this smooth, but a series may be a running total.
             is_smooth = dim > 1 and not plain.is_heavy and plain.hurst - 3 * plain.stderr > 0.55
             return 1 if is_smooth and 0.5 / square > 0.3 * plain.stderr else None
-        if plain.fits:
-            return None
-        excess = fourths[least] / squares[least] / step**2 - 3 * square - 1
+        excess = fourth / square - 3 * square - 1
         error = math.sqrt((15 * square**2 + 30 * square + 9) * lag**dim / data.count)
         is_too_light |= excess < -3 * error
         if square > 0.95:
-            return lag if is_too_light else None
+            if not is_too_light or (far := moments(4 * lag)[0]) <= square:
+                return None
+            # Rounding halves the exponent at short lags. A walk that often rests keeps its own.
+            near, raw = math.log(moments(2)[0] / moments(1)[0], 4), math.log(far / square, 16)
+            halved = math.log((far - 0.5) / (square - 0.5), 16) / 2
+            return lag if abs(near - halved) < abs(near - raw) or not plain.fits else None
         lag *= 2
     return None

@@ -82,7 +82,7 @@ def _fitted(cleaned: Cleaned, effects: tuple[str, ...], is_search: bool) -> Outc
     fit = plain.regression
 
     def choose(squares: MeanSquares, names: tuple[str, ...] = effects) -> Outcome:
-        if not is_search:
+        if not (is_search and names):
             return Outcome(squares, told(squares, names, data.kind))
         is_same = isinstance(squares, Spectrum) == (plain.result.method == "whittle")
         stderr = plain.result.stderr * math.sqrt(cleaned.dependence)
@@ -92,20 +92,9 @@ def _fitted(cleaned: Cleaned, effects: tuple[str, ...], is_search: bool) -> Outc
     if np.count_nonzero(np.greater(data.shape, 1)) > 3:
         return None
     is_free = settings.lags is None and settings.scales is None
-    if "noise" in effects and is_free and cleaned.method != "whittle":
-        step = cleaned.level_step / data.unit
-        if first := resolved_lag(fit, step):
-            squares = Differences(
-                fit,
-                longer_lags(fit, first, (32 if len(data.shape) == 1 else 8) * first, 2),
-                floor=step**2 / 12,
-            )
-            rest = tuple(name for name in effects if name != "noise")
-            outcome = replace(choose(squares, rest), is_rounded=True)
-            # More noise than that of rounding needs a fit of its own.
-            more = squares.fit(Variant((*outcome.choice.best.variant.effects, "noise")))
-            if first > 1 or more.deviance > outcome.choice.best.deviance - 4:
-                return outcome
+    may_be_rounded = "noise" in effects and is_free and cleaned.method != "whittle"
+    if may_be_rounded and (outcome := _as_rounded(cleaned, effects, choose)):
+        return outcome
     if (spectrum := _spectrum(cleaned)) is not None:
         outcome = choose(spectrum)
         if cleaned.method == "whittle" or _is_sound(outcome, cleaned):
@@ -122,6 +111,24 @@ def _fitted(cleaned: Cleaned, effects: tuple[str, ...], is_search: bool) -> Outc
             f"allow={effects} needs {2 + len(effects)} lags, got {fit.lags}: widen lags or scales"
         )
     return _by_differences(fit, is_free, choose)
+
+
+def _as_rounded(
+    cleaned: Cleaned, effects: tuple[str, ...], choose: Callable[..., Outcome]
+) -> Outcome | None:
+    """Where the values were surely rounded, the size of that noise need not be fitted."""
+    data, fit = cleaned.data, cleaned.plain.regression
+    step = cleaned.level_step / data.unit
+    if not (first := resolved_lag(fit, step)):
+        return None
+    if fit.order != 2 and cleaned.settings.order is None:
+        fit = Regression(data, 2, cleaned.settings, weighted=True)
+    lags = longer_lags(fit, first, (32 if len(data.shape) == 1 else 8) * first, 2)
+    squares = Differences(fit, lags, floor=step**2 / 12)
+    outcome = choose(squares, tuple(name for name in effects if name != "noise"))
+    best = outcome.choice.best
+    has_more = squares.fit(Variant((*best.variant.effects, "noise"))).deviance < best.deviance - 4
+    return None if first == 1 and has_more else replace(outcome, is_rounded=True)
 
 
 def _spectrum(cleaned: Cleaned) -> Spectrum | None:

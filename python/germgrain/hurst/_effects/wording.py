@@ -93,7 +93,10 @@ def memory(coefficient: float, kind: str) -> str:
     """The coefficient is that of an autoregression of order 1."""
     what = "value" if kind == "noise" else "step"
     verb = "carries over" if coefficient >= 0 else "takes back"
-    return f"short memory: each {what} {verb} {abs(coefficient):.2f} of the one before"
+    reach = round(-3 / math.log(max(abs(coefficient), 0.05)))
+    return f"short memory: each {what} {verb} {abs(coefficient):.2f} of the one before" + (
+        f"; H is that of distances beyond some {reach} steps" * (reach > 3)
+    )
 
 
 def caps(power_law: float) -> str:
@@ -111,7 +114,7 @@ def without(hurst: float, count: int) -> str:
 
 def hint(effects: Sequence[str], hurst: float, bare: float | None) -> str:
     """For a rival that is neither shown nor ruled out. `bare` is H without it, if H leans."""
-    what = _listed([_CALLED[name] for name in effects]) if effects else "no such effect"
+    what = _listed([_CALLED[name] for name in effects]) if effects else "a pure power law"
     lean = "" if bare is None else f"; H leans towards that, from {bare:.3f}"
     return f"the interval also allows for {what}, which the data leave open (H = {hurst:.3f}){lean}"
 

@@ -10,7 +10,8 @@ from germgrain._support.checks import Array
 from germgrain.hurst._data import Data
 from germgrain.hurst._variations import Regression
 
-_HARMONICS = 24
+_FEWEST_CYCLES = 8
+"""With fewer, a season that was not asked for is taken to be a sine."""
 _FALSE_ALARMS = 0.002
 
 
@@ -21,7 +22,7 @@ def steps_of(data: Data) -> Array:
 
 def without_season(data: Data, periods: Sequence[float]) -> tuple[Data, float, int]:
     """The rest; the amplitude of a sine as strong as the season; and the numbers fitted."""
-    season, spent = _fitted(steps_of(data), periods, harmonics=True)
+    season, spent = _fitted(steps_of(data), periods, ())
     return _less(data, season, spent)
 
 
@@ -33,16 +34,13 @@ def found_season(plain: Regression) -> tuple[list[float], tuple[Data, float, int
         return None
     steps, sines, cycles = steps_of(data), list[float](), list[float]()
     rest, season, spent = steps, np.zeros(len(steps)), 0
-    for _ in range(16):
-        frequency, error = _refined(rest, peak)
-        if (cycle := _cycle(frequency, error, len(steps))) and cycle not in cycles:
-            cycles = [x for x in cycles if not _divides(x, cycle)] + [cycle]
-            sines = [x for x in sines if not _divides(x, cycle)]
+    for _ in range(8):
+        period = _period(rest, *_refined(rest, peak))
+        if any(_divides(period, cycle) for cycle in cycles) or period * _FEWEST_CYCLES > len(steps):
+            sines.append(period)
         else:
-            sines.append(1 / frequency)
-        season, spent = _fitted(steps, cycles, harmonics=True)
-        waves, more = _fitted(steps - season, sines, harmonics=False)
-        season, spent = season + waves, spent + more
+            cycles = [x for x in cycles if not _divides(x, period)] + [period]
+        season, spent = _fitted(steps, cycles, sines)
         rest = steps - season
         if (peak := _peak(rest, "noise", hurst, searched)) is None:
             break
@@ -59,34 +57,54 @@ def _less(data: Data, season: Array, spent: int) -> tuple[Data, float, int]:
     return rest, math.sqrt(2) * float(season.std()), spent
 
 
-def _fitted(steps: Array, periods: Sequence[float], harmonics: bool) -> tuple[Array, int]:
-    """Any shape for a whole period, and its first harmonics for another."""
+class _Pattern:
+    """A sum of harmonics, tabulated finely over one period and read off at each time."""
+
+    def __init__(self, period: float, harmonics: int, count: int) -> None:
+        self.harmonics = harmonics
+        self._size = 2 * math.ceil(period) * math.ceil(max(4, 4096 / period))
+        places = np.arange(count) % period * (self._size / period)
+        self._below = places.astype(int)
+        self._part = places - self._below
+
+    def values(self, amplitudes: Array) -> Array:
+        spectrum = np.r_[0, np.ascontiguousarray(amplitudes).view(complex)]
+        table = scipy.fft.irfft(spectrum, self._size, norm="forward") / 2
+        table = np.r_[table, table[:2]]
+        return table[self._below] + self._part * np.diff(table)[self._below]
+
+    def sums(self, values: Array) -> Array:
+        """The transpose of `values`."""
+        ends = [(self._below, values * (1 - self._part)), (self._below + 1, values * self._part)]
+        table = sum(np.bincount(at % self._size, x, self._size) for at, x in ends)
+        return scipy.fft.rfft(table)[1 : self.harmonics + 1].view(float)
+
+
+def _fitted(steps: Array, cycles: Sequence[float], sines: Sequence[float]) -> tuple[Array, int]:
+    """By least squares: any shape for the cycles. Also how many numbers that takes."""
     present = ~np.isnan(steps)
-    times = np.arange(len(steps))
-    rest, season = np.where(present, steps - np.nanmean(steps), 0), np.zeros(len(steps))
-    whole = [int(x) for x in periods if harmonics and x == int(x)]
-    frequencies = [
-        k / period
-        for period in periods
-        if period not in whole
-        for k in range(1, min(int(period / 2), _HARMONICS if harmonics else 1) + 1)
-    ]
-    # The parts are nearly orthogonal, so a few sweeps make a joint fit.
-    for _ in range(1 if len(whole) == len(periods) == 1 else 3):
-        for period in whole:
-            phases = times % period
-            means = np.bincount(phases, rest) / np.maximum(np.bincount(phases, present), 1)
-            season += (means - means.mean())[phases]
-            rest -= means[phases] * present
-        for frequency in frequencies:
-            wave = _wave(frequency, len(steps))
-            design = np.array([wave.real, wave.imag])
-            seen = design * present
-            part = np.linalg.lstsq(seen @ seen.T, seen @ rest, rcond=1e-9)[0] @ design
-            season += part
-            rest -= part * present
-            rest -= rest.sum() / present.sum() * present
-    return season, sum(whole) - len(whole) + 2 * len(frequencies)
+    patterns = [_Pattern(x, int(x / 2), len(steps)) for x in cycles]
+    patterns += [_Pattern(x, 1, len(steps)) for x in sines]
+    cuts = np.cumsum([2 * pattern.harmonics for pattern in patterns])
+
+    def season(amplitudes: Array) -> Array:
+        parts = zip(patterns, np.split(amplitudes, cuts[:-1]), strict=True)
+        return np.sum([pattern.values(part) for pattern, part in parts], axis=0)
+
+    def centred(values: Array) -> Array:
+        return np.where(present, values - values.mean(where=present), 0)
+
+    design = scipy.sparse.linalg.LinearOperator(
+        (len(steps), cuts[-1]),
+        matvec=lambda amplitudes: centred(season(amplitudes)),
+        rmatvec=lambda values: np.concatenate([x.sums(centred(values)) for x in patterns]),
+        dtype=float,
+    )
+    # The harmonics are nearly orthogonal, so this takes few rounds.
+    amplitudes = scipy.sparse.linalg.lsqr(
+        design, centred(steps), atol=1e-8, btol=1e-12, iter_lim=40
+    )
+    return season(amplitudes[0]), int(cuts[-1])
 
 
 def _wave(frequency: float, count: int) -> Array:
@@ -148,7 +166,7 @@ def _sharpest(steps: Array, hurst: float) -> float | None:
         near = np.r_[
             plain[max(middle - 12, 0) : max(middle - 3, 0)], plain[middle + 5 : middle + 13]
         ]
-        if surprise > wanted and power[at] > 3 * near.max():
+        if surprise > wanted and power[at] > 3 * np.sort(near)[-min(3, len(near))]:
             return float(ranks[at])
     return None
 
@@ -176,17 +194,36 @@ def _refined(steps: Array, peak: tuple[float, int]) -> tuple[float, float]:
     return min(frequency, 1 - frequency), (1e-3 + 1.6 * math.sqrt(background)) / count
 
 
-def _cycle(frequency: float, error: float, count: int) -> float | None:
-    """A period of which this is a harmonic, and whose whole shape costs few numbers."""
-    for period in [*range(2, 13), 24, round(1 / frequency)]:
-        is_harmonic = abs(frequency - round(frequency * period) / period) < error
-        if (
-            is_harmonic
-            and frequency * period > 0.5
-            and period <= max(count / 40, min(12, count / 8))
-        ):
-            return float(period)
-    return None
+def _period(steps: Array, frequency: float, error: float) -> float:
+    """The one with this harmonic whose other harmonics are strongest; a whole one if it may be."""
+    head = steps[: 2**15]
+    rest = np.nan_to_num(head - np.nanmean(head) - _fitted(head, (), [1 / frequency])[0])
+    power = np.abs(scipy.fft.rfft(rest, 8 * len(rest))) ** 2
+    cuts = np.unique(np.geomspace(256, max(len(power), 257), 16).astype(int))[:-1]
+    for part in np.split(power, cuts[cuts < len(power) - 64]):
+        part *= math.log(2) / max(float(np.median(part)), 1e-300)
+
+    def strengths(periods: Array) -> Array:
+        ranks = (
+            8 * len(rest) * np.arange(1, min(int(periods.min() / 2), 400) + 1) / periods[:, None]
+        )
+        return (power[ranks.round().astype(int)] - 2.5).sum(axis=1)
+
+    offsets = np.linspace(-error, error, 41)
+    multiples = range(1, max(min(int(frequency * len(rest) / _FEWEST_CYCLES), 200), 1) + 1)
+    options = [m / np.minimum(frequency + offsets, 0.5) for m in multiples]
+    scores = np.array([strengths(x) - 6 * (offsets / error) ** 2 for x in options])
+    m, at = np.unravel_index(scores.argmax(), scores.shape)
+    if scores[m, at] > 10:
+        period, whole = options[m][at], round(options[m][at])
+        is_whole = abs((m + 1) / whole - frequency) < error
+        is_whole &= strengths(np.array([whole]))[0] > 0.97 * scores[m, at] - 4
+        return float(whole if is_whole else period)
+    for whole in [*range(2, 13), 24, round(1 / frequency)]:
+        harmonic = round(frequency * whole)
+        if harmonic and abs(frequency - harmonic / whole) < error:
+            return float(whole)
+    return 1 / frequency
 
 
 def _divides(short: float, long: float) -> bool:

@@ -65,7 +65,10 @@ def _limit(plain: Regression, step: float, is_told: bool) -> float | None:
     squares = sample[sample < limit] ** 2
     fourths = (squares / squares.mean()) ** 2
     kurtosis, error = fourths.mean() - 3, math.sqrt(30 / len(squares))
-    if step or not is_told:
+    if step:
+        # The tail of a Poisson count reaches this much further than a normal one.
+        limit += sigmas**2 / 6 * step
+    if not is_told:
         limit *= 1 + 0.6 * min(max(kurtosis - 2 * error, 0), 3)
     if len(sample) > data.count / 4 or is_told or sample.max() > limit:
         return limit
