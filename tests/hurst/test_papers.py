@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from checks import thorough
 from numpy.testing import assert_allclose
 
 import germgrain as gg
@@ -57,7 +56,7 @@ def test_a_statistic_outside_the_range_is_reported():
     ("lags", "deviations"),
     [
         ((1, 2), [0.0219, 0.0216, 0.0249, 0.0336, 0.0309]),
-        thorough((1, 4), [0.0121, 0.0148, 0.0206, 0.0292, 0.0265]),
+        ((1, 4), [0.0121, 0.0148, 0.0206, 0.0292, 0.0265]),
     ],
 )
 def test_the_spread_of_the_ratio(lags, deviations):

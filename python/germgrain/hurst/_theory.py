@@ -84,9 +84,9 @@ def _tail(terms: Array, reach: int, shape: Sequence[int], power: float) -> float
 
 
 def quadratic_cumulant(forms: Array, hurst: float, count: int) -> Array:
-    """The Poisson part for statistics sum_k forms[j, |k|] r(k), where r is the sample covariance
-    of `count` increments over its mean at 0.
+    """The Poisson part for the statistics sum_k forms[j, |k|] r(k).
 
+    Here r is the sample covariance of `count` increments over its mean at 0.
     A ball is a run of sites: +1 in the increments where it starts, and -1 where it stops.
     """
     lags = np.arange(1.0, forms.shape[1])

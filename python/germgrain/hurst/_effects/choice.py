@@ -113,7 +113,8 @@ def _weighed(
     vagueness = np.log(np.maximum(errors / errors.min() / [[1.7], [3.2]], 1))
     doubts = deviances + _DOUBT * penalties + [1.05, 2.5] @ vagueness
     doubts -= doubts.min()
-    slack = np.where(sizes > 0, _REACH, _BARE_REACH) - doubts
+    bare_reach = min(_BARE_REACH + 1.25 * vagueness[1, 1:].mean(), _REACH)
+    slack = np.where(sizes > 0, _REACH, bare_reach) - doubts
     halves = np.where(slack > 0, np.sqrt(np.abs(slack)) * errors, -np.inf)
     scatter = _shares(np.exp(-doubts / 0.7)) @ (hursts - hurst) ** 2
     stderr = math.sqrt(weights @ errors**2 + 0.75 * scatter)

@@ -14,8 +14,9 @@ from germgrain.hurst._spectral import FRACTIONAL_NOISE, Periodogram, fractional_
 
 
 class Spectrum(MeanSquares):
-    """Whittle's likelihood. `floor` is white power that is known to be there, and `dependence` how
-    many ordinates are worth one.
+    """Whittle's likelihood.
+
+    `floor` is white power that is known to be there. `dependence` ordinates are worth one.
     """
 
     most_hurst, description = 1.5, FRACTIONAL_NOISE

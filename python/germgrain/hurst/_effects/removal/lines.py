@@ -33,9 +33,9 @@ def _across(plain: Regression, axis: int, step: float) -> Lines | None:
     length, others = lines.shape[along], np.delete(plain.spacing, axis)
     if len(lines) < 16 or length < 12 * max(plain.spacing[axis] / others[along - 1], 1):
         return None
-    lines = np.moveaxis(lines, along, 1)[
-        (..., *(np.s_[:: n // 16 + 1] for n in np.delete(lines.shape, [0, along])))
-    ]
+    lines = np.moveaxis(lines, along, 1)
+    thinned = [slice(None, None, n // 16 + 1) for n in lines.shape[2:]]
+    lines = lines[(slice(None), slice(None), *thinned)]
     gap, width = length // 12, min(length // 2 - length // 12, 192)
     spare = length // 2 - gap - width
     left, right = (

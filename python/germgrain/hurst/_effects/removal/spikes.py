@@ -115,7 +115,7 @@ def _heights(data: Data, axis: int) -> Array:
 
 
 def _departures(data: Data, flat: Array, axes: list[int]) -> tuple[Array, Array]:
-    """From the tilted median of the neighbours, on the axis where that is least; and that median."""
+    """From the neighbours' tilted median, on the axis where that is least; and that median."""
     values, offsets = data.values, np.arange(-_REACH, _REACH + 1)
     places, own = np.unravel_index(flat, values.shape), values[np.unravel_index(flat, values.shape)]
     guesses = []
