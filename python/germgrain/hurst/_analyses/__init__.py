@@ -1,0 +1,1 @@
+"""What one exponent cannot say: its change with scale, time, moment and direction."""

@@ -1,0 +1,139 @@
+"""The log-log slopes of moments, with errors from leaving out one block at a time."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import scipy
+
+from germgrain._support.checks import Array
+from germgrain.hurst import _theory
+from germgrain.hurst._analyses import moments
+from germgrain.hurst._analyses.covariance import Law
+from germgrain.hurst._analyses.crossover import Bends, Line
+from germgrain.hurst._analyses.sample import Sample
+from germgrain.hurst._analyses.variogram import Variogram, least_squares
+
+
+class Slopes:
+    """`steps` are pairs of an axis and a lag. Those with fewer than `least` terms are dropped."""
+
+    def __init__(
+        self,
+        sample: Sample,
+        q: Array,
+        steps: Sequence[tuple[int, int]],
+        sums: Sequence[Any],
+        least: int,
+    ) -> None:
+        self.sample, self.q, self._second = sample, q, int(np.searchsorted(q, 2))
+        kept = [k for k, x in enumerate(sums) if x[:, 0].sum() - x[:, 0].max() >= least]
+        self._axes, self._lags = np.array(steps, int).reshape(-1, 2)[kept].T
+        if np.bincount(self._axes, minlength=1).max() < 2:
+            raise ValueError(
+                "data are too short, have too many gaps, or scales is too narrow: 2 lags are"
+                f" needed, got {self._lags.tolist()} of the shape {sample.data.values.shape}"
+            )
+        self._sums = np.array([sums[k] for k in kept])
+        self.logs = np.stack([moments.log_means(each, q) for each in self._sums], axis=1)
+        if not np.isfinite(self.logs).all():
+            raise ValueError(
+                "data must be rough throughout, but at some lag they vary in one place or in none"
+            )
+        self.lengths = self._lags * sample.spacing[self._axes]
+        self.reach = f"at scales from {self.lengths.min():.4g} to {self.lengths.max():.4g}"
+        design = np.c_[np.log(self.lengths), self._axes[:, None] == np.unique(self._axes)]
+        self._weights = least_squares(design, np.eye(len(design)))[0]
+        counts = self._sums[self._lags.argmin(), :, 0]
+        slopes = self._weights @ self.logs
+        self.hurst, others, shares = slopes[0], slopes[1:][counts > 0], counts / counts.sum()
+        self._deviations = (others - others.mean(axis=0)) * math.sqrt(1 - 1 / len(others))
+        self._freedom = max(1 / float(shares @ shares) - 1, 1)
+        self._bias, self._swell, self._is_bent = np.zeros(len(q)), 1.0, False
+        self._order: int | None = None
+
+    def hold_to_model(self, order: int) -> None:
+        """Blocks miss what they share, such as one ball's boundary. The model for q = 2 has it."""
+        self._order = order
+        spacing = self.sample.spacing / self.sample.spacing.min()
+        steps = self._lags[:, None] * np.eye(len(spacing), dtype=int)[self._axes]
+        variogram = Variogram(self.sample.data, steps, order)
+        if len(variogram.steps) < len(steps):
+            return
+        variogram.assume(Law(*[self.hurst[self._second]] * 2), np.diag(spacing))
+        model = variogram.model_variances(self._weights[:, None] / 2)[0]
+        self._swell = max(model / max(np.square(self._deviations[:, self._second]).sum(), 1e-20), 1)
+        if np.bincount(self._axes).max() >= 4 and np.ptp(np.log(self.lengths)) > 1:
+            bends = Bends(Line(variogram, np.log(steps @ spacing), np.ones(len(steps), bool)))
+            self._is_bent = bends.pvalue < 0.001 and abs(bends.end(1)[0] - bends.end(0)[0]) > 0.1
+
+    def allow_for_detrending(self, order: int) -> None:
+        """Finds the bias that MFDFA has on fractional Brownian motion like these data."""
+        hurst = min(max(self.hurst[self._second], 0.02), order + 0.98)
+        hurst = math.floor(hurst) + min(max(hurst % 1, 0.01), 0.99)
+        counts = self._sums[..., 0].sum(axis=1)
+        counts = np.minimum(counts, len(self.sample.data.values) // self._lags * 1.2)
+        usual = moments.gaussian_fluctuations(hurst, self.q, order, self._lags.tolist(), counts)
+        self._bias = self._weights @ usual - hurst
+
+    def stderr(self) -> Array:
+        """Wide enough that 1.96 of them make Student's 95% interval."""
+        student = scipy.special.stdtrit(self._freedom, 0.975) / 1.96
+        errors = np.linalg.norm(self._deviations, axis=0) * max(math.sqrt(self._swell), student)
+        return np.maximum(np.hypot(errors, self._bias), 1e-7)
+
+    def pvalue(self, at: Array) -> float:
+        """h(q) never rises with q, so its trend holds nearly all the evidence.
+
+        Extreme moments are the noisiest, and count for less.
+        """
+        if len(at) < 2:
+            return math.nan
+        trend = np.arcsinh(self.q[at] / 2)
+        trend -= trend.mean()
+        error = math.hypot(*self._deviations[:, at] @ trend, 0.2 * self._bias[at] @ trend, 1e-7)
+        if self._order is not None:
+            error = max(error, self._gaussian_error(self._order, self.q[at], trend))
+        score = abs((self.hurst - self._bias)[at] @ trend) / error
+        return float(2 * scipy.special.stdtr(self._freedom, -score))
+
+    def _gaussian_error(self, order: int, q: Array, trend: Array) -> float:
+        """A sample without large differences has both a low h at high q and little scatter.
+
+        So the scatter is not trusted below what normal differences have. That comes from the
+        series of |x|^q in Hermite polynomials, whose second cancels in a trend.
+        """
+        k = np.arange(2, 13)[:, None]
+        terms = (np.cumprod(q - 2.0 * (k - 1), axis=0) @ trend) ** 2 / scipy.special.factorial(2 * k.T)
+        hurst = math.floor(min(max(self.hurst[self._second], 0), order - 0.1) * 50) / 50 + 0.01
+        shape, total = self.sample.data.shape, 0.0
+        for lag, weight in zip(self._lags.tolist(), self._weights, strict=True):
+            shifts = np.arange(-4 * min(lag, 64), 4 * min(lag, 64) + 1) * max(lag / 64, 1)
+            correlations = _theory.autocovariance(hurst, order, lag, shifts)
+            spans = ((correlations / np.abs(correlations).max()) ** (2 * k)).sum(axis=1)
+            count = self.sample.data.count * (1 - order * lag / max(shape))
+            variance = (terms @ (spans * max(lag / 64, 1)) ** len(shape)).item() / count
+            # The highest moments are close to the maximum, which varies far less than that.
+            total += weight**2 * min(variance, 0.005 * np.abs(trend).sum() ** 2)
+        return math.sqrt(total)
+
+    def doubts(self, at: Array) -> list[str]:
+        """The warnings, for the moments that were asked for."""
+        found = []
+        if self._is_bent:
+            found.append(
+                "the moments follow no one power law, so the exponents depend on the range of"
+                " scales, and may differ for that reason alone: see scaling"
+            )
+        sums = self._sums[..., 1:][..., at]
+        with np.errstate(invalid="ignore"):
+            shares = scipy.special.softmax(sums, axis=1).max(axis=1)
+        is_lone = (np.median(shares, axis=0) > 0.5 + 1 / sums.shape[1]) & (self.q[at] != 0)
+        if is_lone.any():
+            listed = ", ".join(f"{q:g}" for q in self.q[at][is_lone])
+            found.append(
+                f"for q = {listed} one stretch of the data makes most of the moment, so the"
+                " exponent describes that stretch"
+            )
+        return found
