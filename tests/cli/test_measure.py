@@ -136,3 +136,12 @@ def test_progress_and_plot(measure, tmp_path):
     with PIL.Image.open(tmp_path / "figure.png") as figure:
         assert np.asarray(figure).std() > 10
     assert "exists" in measure(MASK, "--plot", tmp_path / "figure.png", status=1)
+
+
+def test_a_saved_model_is_drawn_too(measure, tmp_path):
+    for dim in 2, 3:
+        gg.save_model(tmp_path / f"{dim}.json", gg.RandomBalls(gg.Euclidean(dim), 4.0, 0.008))
+    measure(MASK, "--plot", tmp_path / "figure.svg", "--model", tmp_path / "2.json")
+    assert "model's mean" in (tmp_path / "figure.svg").read_text()
+    wrong = "--plot", tmp_path / "other.svg", "--model", tmp_path / "3.json"
+    assert "dimension 2" in measure(MASK, *wrong, status=1)

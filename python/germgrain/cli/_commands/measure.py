@@ -8,12 +8,14 @@ from typing import Any
 import click
 from tqdm import tqdm
 
+from germgrain._io.model_file import load_model
 from germgrain.cli._figures import FORCE_OPTION, PLOT_OPTION, prepare_plot, save_plot
 from germgrain.cli._masks import MASK_OPTIONS, take_mask
 from germgrain.cli._messages import say
 from germgrain.cli._output import shows_progress
 from germgrain.cli._reading import READ_OPTIONS, read_file, with_input
 from germgrain.cli._types import NUMBER
+from germgrain.morphology._common import prediction
 from germgrain.morphology._survey import survey
 
 
@@ -24,21 +26,27 @@ def _run(
     as_json: bool,
     plot: Path | None,
     force: bool,
+    model: Path | None,
     **options: Any,
 ) -> None:
     def bars(items: Sequence[Any], stage: str) -> Iterable[Any]:
         return tqdm(items, stage, leave=False, unit="part", disable=not shows_progress(progress))
 
+    if model and not plot:
+        raise click.UsageError("--model draws a prediction, and so needs --plot FILE")
     prepare_plot(plot, force)
+    predicting = load_model(model).model if model else None
     reading = read_file(file, options)
     phase = take_mask(reading, options)
+    if predicting is not None:
+        prediction(predicting, "two_point", phase.mask.ndim)
     # From here on the mask stands in for the file's values, which frees their memory.
     reading = replace(reading, data=phase.mask.reshape(reading.data.shape))
     found = survey(phase.mask, bars, spacing=phase.spacing, **options)
     for text in found.warnings:
         say("warning", text)
     if plot:
-        save_plot(plot, found.plot(), force)
+        save_plot(plot, found.plot(predicting), force)
     if as_json:
         click.echo(with_input({"phase": phase.to_dict()} | found.to_dict(), reading))
     else:
@@ -72,6 +80,9 @@ command = click.Command(
         click.Option(["--progress/--no-progress"], default=None, help="[default: on a terminal]"),
         click.Option(["--json", "as_json"], is_flag=True, help="Report as one JSON document."),
         PLOT_OPTION,
+        click.Option(
+            ["--model"], type=Path, metavar="FILE", help="Draw this saved model's prediction too."
+        ),
         FORCE_OPTION,
     ],
     short_help="Measure the geometry of a two-phase image.",

@@ -6,16 +6,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import scipy
 
 from germgrain._support import checks, extras
 from germgrain._support.checks import Array
 from germgrain._support.report import Report
-from germgrain.hurst._analyses.covariance import Law
 from germgrain.hurst._analyses.sample import Sample, checked_scales, issue, with_error
-from germgrain.hurst._analyses.variogram import Variogram, is_misfit, least_squares
-
-_MOST_STRETCH = math.log(100)
+from germgrain.hurst._analyses.stretch import MOST_RATIO, Stretch
+from germgrain.hurst._analyses.variogram import Variogram
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,10 +98,10 @@ class Anisotropy(Report):
         ellipse *= np.exp(1j * self.angle)
         points = np.outer([1, -1], self._rose[1] * np.exp(1j * self._rose[0])).ravel()
         ax.plot(circle.imag, circle.real, ":", color="grey", linewidth=1, label="isotropy")
-        ax.plot(points.imag, points.real, "o", markersize=4, label="each step")
+        ax.plot(points.imag, points.real, "o", markersize=4, label="equal roughness")
         ax.plot(ellipse.imag, ellipse.real, color="black", linewidth=1, label="fit")
         title = f"ratio {self.ratio:.3g} at {math.degrees(self.angle):.0f}°, p = {self.pvalue:.2g}"
-        ax.set(xlabel="axis 1", ylabel="axis 0", title=f"Lengths at equal roughness: {title}")
+        ax.set(xlabel="axis 1", ylabel="axis 0", title=title)
         ax.set_aspect("equal", "datalim")
         ax.yaxis.set_inverted(True)
         ax.legend()
@@ -157,7 +154,7 @@ def anisotropy(
     sample = Sample.of(field, "field", spacing, None, threads)
     if len(sample.data.shape) != 2:
         raise ValueError(f"field must have 2 axes, got the shape {sample.data.shape}")
-    fit = _Fit(Variogram(sample.data, _steps(sample, order, low, high), order), sample.spacing)
+    fit = Stretch(Variogram(sample.data, _steps(sample, order, low, high), order), sample.spacing)
     fit.solve(is_isotropic=True)
     pvalue = fit.pvalue()
     fit.solve()
@@ -166,21 +163,29 @@ def anisotropy(
         f"differences of order {order}, over steps of {lengths.min():.4g} to {lengths.max():.4g}"
     ]
     warnings = list(sample.warnings)
-    if fit.misfit() > 1:
-        # A curve in place of the power law keeps a crossover from passing for a direction.
-        fit.degree = min(3, int(np.ptp(np.log2(lengths))))
-        fit.solve()
+    if not fit.fits():
+        fit.relax()
+        pvalue = fit.pvalue()
         notes.append("the exponent changes with scale, and H is its mean here: see scaling")
-        if (excess := fit.misfit()) > 1:
-            fit.excess = excess
+        if fit.slack > 0.02:
             warnings.append(
                 "the roughness is not that of a stretched isotropic surface, so the errors were"
                 " widened: the exponent may differ by direction, or the ratio by scale"
             )
-        pvalue = fit.pvalue()
-    result = fit.result(pvalue, (*sample.notes, *notes), warnings)
-    issue(result.warnings)
-    return result
+    hurst, stderr, ratio, ratio_stderr, angle, angle_stderr = fit.parameters()
+    if ratio > 0.99 * MOST_RATIO:
+        warnings.append(
+            f"the fit stopped at a ratio of {MOST_RATIO}: these are ridges or scan lines"
+        )
+    if hurst < 0.02:
+        warnings.append("the differences do not grow with the step, so they show no stretch")
+    if hurst > order - 0.5:
+        warnings.append("H is too near the order of the differences for sound errors: raise that")
+    issue(warnings)
+    remarks = (*sample.notes, *notes), tuple(warnings)
+    return Anisotropy(
+        hurst, stderr, ratio, ratio_stderr, angle, angle_stderr, pvalue, *remarks, fit.rose()
+    )
 
 
 def _steps(sample: Sample, order: int, low: float, high: float) -> list[tuple[int, ...]]:
@@ -200,132 +205,3 @@ def _steps(sample: Sample, order: int, low: float, high: float) -> list[tuple[in
             if any(step) and 0.9 * low <= math.hypot(*(step * spacing)) <= 1.1 * high
         }
     )
-
-
-class _Fit:
-    """log W = a polynomial in log |B h|, where B is the exponential of [[u, v], [v, -u]] / 2."""
-
-    def __init__(self, variogram: Variogram, spacing: Array) -> None:
-        self.variogram, self._cell = variogram, np.diag(spacing / spacing.min())
-        places = variogram.steps @ self._cell
-        self._turns, self._x = np.arctan2(*places.T[::-1]), np.log(np.hypot(*places.T))
-        self._waves = np.c_[np.cos(2 * self._turns), np.sin(2 * self._turns)]
-        if (
-            len(places) < 8
-            or np.linalg.matrix_rank(np.c_[self._waves, self._x, 0 * self._x + 1]) < 4
-        ):
-            raise ValueError(
-                "field is too small, has too many gaps, or scales is too narrow: 8 steps in several"
-                f" directions are needed, got {len(places)} of the shape {variogram.data.shape}"
-            )
-        self.stretch, self.degree, self.excess = np.zeros(2), 1, 1.0
-
-    def _lengths(self, stretch: Array) -> Array:
-        """The logarithms of |B h|."""
-        size = math.hypot(*stretch) + 1e-12
-        return (
-            self._x + np.log(math.cosh(size) + math.sinh(size) / size * self._waves @ stretch) / 2
-        )
-
-    def _radial(self, stretch: Array) -> tuple[Array, Array]:
-        """The design of the polynomial, and its coefficients."""
-        design = np.vander(self._lengths(stretch) - self._x.mean(), self.degree + 1, True)
-        return design, least_squares(design, self.variogram.weighting) @ self.variogram.logs
-
-    def _residuals(self, stretch: Array) -> Array:
-        design, coefficients = self._radial(stretch)
-        return self.variogram.logs - design @ coefficients
-
-    def _exponent(self, design: Array) -> Array:
-        """The weights of the coefficients in H: the straight line through the polynomial."""
-        return least_squares(design[:, :2], self.variogram.weighting)[1] @ design / 2
-
-    def solve(self, is_isotropic: bool = False) -> None:
-        """Fits the stretch and the covariance in turns."""
-        for turn in range(2):
-            if not is_isotropic:
-                self._descend()
-            design, coefficients = self._radial(self.stretch)
-            self.hurst, (u, v) = float(self._exponent(design) @ coefficients), self.stretch
-            matrix = scipy.linalg.expm(np.array([[u, v], [v, -u]]) / 2)
-            self.variogram.assume(Law(self.hurst, self.hurst), matrix @ self._cell)
-            if turn and not is_isotropic:
-                self._descend()
-
-    def _descend(self) -> None:
-        root = np.linalg.inv(np.linalg.cholesky(self.variogram.weighting))
-        self.stretch = scipy.optimize.least_squares(
-            lambda stretch: root @ self._residuals(stretch),
-            self.stretch + 1e-3 * (not self.stretch.any()),
-            bounds=(-_MOST_STRETCH, _MOST_STRETCH),
-            xtol=1e-6,
-            max_nfev=40,
-        ).x
-
-    def _weights(self) -> Array:
-        """The columns of weights for H and for the stretch, to first order."""
-        design, coefficients = self._radial(self.stretch)
-        slope = design[:, :-1] @ (coefficients[1:] * np.arange(1, self.degree + 1))
-        moves = [
-            self._lengths(self.stretch + d) - self._lengths(self.stretch - d)
-            for d in 1e-5 * np.eye(2)
-        ]
-        solution = least_squares(
-            np.c_[design, (slope * np.array(moves)).T / 2e-5], self.variogram.weighting
-        )
-        return np.c_[self._exponent(design) @ solution[:-2], solution[-2:].T]
-
-    def _swell(self, weights: Array) -> float:
-        """By how much the blocks, or a misfit, raise the model's variance of these sums."""
-        ratios = self.variogram.variances(weights) / self.variogram.model_variances(weights)
-        return max(float(ratios.mean()), self.excess)
-
-    def pvalue(self) -> float:
-        """From one step of the fit, which at an isotropic start is the score test."""
-        weights = self._weights()[:, 1:]
-        stretch = self.stretch + self._residuals(self.stretch) @ weights
-        covariance = weights.T @ self.variogram.covariance @ weights * self._swell(weights)
-        return math.exp(-stretch @ np.linalg.solve(covariance, stretch) / 2)
-
-    def misfit(self) -> float:
-        """1 if the fit is good, and else its chi-square over the degrees of freedom."""
-        residuals = self._residuals(self.stretch)
-        freedom = max(len(residuals) - self.degree - 3, 1)
-        chi_square = float(residuals @ np.linalg.solve(self.variogram.weighting, residuals))
-        is_bad = is_misfit(chi_square / self._swell(self._weights()), freedom)
-        return chi_square / freedom if is_bad else 1.0
-
-    def result(self, pvalue: float, notes: tuple[str, ...], warnings: list[str]) -> Anisotropy:
-        """In the user's terms."""
-        weights, (u, v) = self._weights(), self.stretch
-        design, coefficients = self._radial(self.stretch)
-        hurst, size = float(self._exponent(design) @ coefficients), math.hypot(u, v) + 1e-12
-        columns = np.c_[weights[:, 0], weights[:, 1:] @ [[u, -v], [v, u]] / size]
-        stderr, along, across = np.sqrt(
-            np.maximum(
-                self.variogram.variances(columns),
-                self.excess * self.variogram.model_variances(columns),
-            )
-        ).tolist()
-        # Noise across the stretch can only lengthen it, which matters near isotropy.
-        along = math.hypot(along, across * min(1, 1.7 * across / size))
-        if size > 0.99 * _MOST_STRETCH:
-            warnings.append("the ratio is 100 or more, and the fit stopped there")
-        if hurst < max(3 * stderr, 0.02):
-            warnings.append("the differences do not grow with the step, so they show no stretch")
-        if hurst > self.variogram.order - 0.1:
-            warnings.append("H is near the order of the differences, which limits it: raise that")
-        reach = self._x - self._lengths(self.stretch)
-        reach -= self._residuals(self.stretch) / (2 * max(hurst, 0.05))
-        return Anisotropy(
-            hurst,
-            stderr,
-            math.exp(size),
-            math.exp(size) * along,
-            math.atan2(-v, -u) / 2 % math.pi,
-            min(across / size / 2, math.pi / 4),
-            pvalue,
-            notes,
-            tuple(warnings),
-            np.array([self._turns, np.exp(reach)]),
-        )

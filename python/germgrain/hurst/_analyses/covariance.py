@@ -120,7 +120,11 @@ def poisson_part(hurst: float, order: int, places: Array, cell: float, sites: fl
     volumes = math.exp(log_unit_ball(dim)) * radii**dim
     masses = radii ** (2 * hurst - dim) * step / increment_constant(hurst, dim)
     masses[-1] *= 0.5 + 1 / (step * (1 - 2 * hurst))  # It stands for all larger balls too.
-    masses /= (1 + (radii / (side * (1, 0.15, 0.27)[dim - 1])) ** 2) ** ((dim - 1) / 2)
+    # Only a part of a large ball's boundary is in the window.
+    if dim == 1:
+        masses *= 1 - np.minimum(radii / side, 0.5)
+    else:
+        masses /= (1 + (radii / (side * (0.15 if dim == 2 else 0.27))) ** 2) ** ((dim - 1) / 2)
     taps = np.array(difference_taps(2 * order))[order + 1 :] * (-1) ** (order + 1)
     # A ball's sum of squared differences, from the volumes that it loses when it is moved.
     squares = sum(

@@ -122,25 +122,50 @@ class Bends:
     def _chances(self) -> Array:
         return scipy.special.softmax(-self._misfits / (2 * self.excess))
 
+    @property
+    def _is_broad(self) -> Array:
+        """More gradual than a sum of two power laws, so that there are none to be reached."""
+        return self.widths * np.abs(self.changes) > 1
+
+    @property
+    def is_gradual(self) -> bool:
+        """Whether the exponent slides, with no level stretch at either end."""
+        return bool(self._chances @ self._is_broad > 0.5)
+
+    def _shares(self, side: int) -> Array:
+        """How much of the change has happened at the ends: past them, unless it is broad."""
+        x, beyond = self.line.x[self.line.rows], np.where(self._is_broad, -0.35, 0.7)
+        end = x.max() + beyond if side else x.min() - beyond
+        return scipy.special.expit((end - self.centres) / self.widths)
+
     def place(self) -> Array:
         """The logarithm of the crossover, and the ends of its 95% interval."""
-        chances = self._chances.reshape(len(_WIDTHS), -1).sum(axis=0)
-        edges = self.centres[0] + 0.08 * (np.arange(len(chances) + 1) - 0.5)
-        middle, low, high = np.interp([0.5, 0.02, 0.98], np.r_[0, np.cumsum(chances)], edges)
-        return np.array([middle, min(low, middle - 0.1), max(high, middle + 0.1)])
+        halfway = scipy.special.logit((self._shares(0) + self._shares(1)) / 2)
+        places = self.centres + self._is_broad * self.widths * halfway
+        middle, low, high = np.quantile(
+            places, [0.5, 0.02, 0.98], weights=self._chances, method="inverted_cdf"
+        )
+        return np.array([middle, min(low - 0.04, middle - 0.1), max(high + 0.04, middle + 0.1)])
 
     def end(self, side: int) -> tuple[float, float]:
-        """The exponent just past the finest (0) or the coarsest (1) scale, with its error.
+        """The exponent below (0) or above (1) the bend, with its standard error.
 
-        A gradual bend does not end within the data. What remains of it goes into the error.
+        Where a power law is not quite reached within the data, the rest goes into the error.
         """
-        x, chances = self.line.x[self.line.rows], self._chances
-        shares = scipy.special.expit(((x.max() + 0.7 if side else x.min() - 0.7) - self.centres) / self.widths)
+        chances, shares = self._chances, self._shares(side)
         weights = self.line.spread(self._before + shares * self._change)
         values = self.line.variogram.logs @ weights
-        mean, rest = chances @ values, chances @ ((side - shares) * self.changes)
+        mean, rest = chances @ values, chances @ ((side - shares) * self.changes * ~self._is_broad)
         variance = chances @ (self._variances(weights) + (values - mean) ** 2)
         return float(mean), math.sqrt(variance + rest**2)
+
+    @property
+    def is_plausible(self) -> bool:
+        """Whether the allowance for smoothing is a correction, and not the whole story."""
+        x, logs = self.line.x[self.line.rows], self.line.variogram.logs[self.line.rows]
+        rest = logs - self.residuals - self.law.log_value(x)
+        loss = np.linalg.lstsq(self.line.design, rest)[0][-1] * math.log1p(self.line.blur)
+        return bool(abs(loss) < 0.7 and min(self.end(0)[0], self.end(1)[0]) > -0.2)
 
 
 def slackened(line: Line) -> Bends:
@@ -155,13 +180,15 @@ def unblurred(line: Line, bends: Bends) -> Bends:
     """Allows for smoothing within a cell or two, where that makes a bend or hides one."""
     lags, best = line.variogram.steps.max(axis=1), bends
     finest = line.x[lags == 1].max(initial=-np.inf)
-    is_blur = bends.law.below > bends.law.above and bends.place()[0] < finest + math.log(2.2)
+    is_fine = bends.place()[0] < finest + math.log(2.2)
+    is_blur = is_fine and bends.law.below > bends.law.above
     for least in 2, 3:
         rows = lags >= least
-        if not (is_blur or best.slack) or rows.all() or len(np.unique(lags[rows])) < 6:
+        if not (is_fine or best.slack) or rows.all() or len(np.unique(lags[rows])) < 6:
             break
         lines = (Line(line.variogram, line.x, rows, blur) for blur in (0.03, 0.1, 0.3, 1.0))
         other = slackened(min(lines, key=lambda each: Bends(each, best.slack / 3).misfit))
-        if other.slack <= 0.6 * best.slack and (is_blur or other.pvalue < LEVEL):
-            best, is_blur = other, False
+        is_sound = other.is_plausible if other.pvalue < LEVEL else is_blur
+        if other.slack <= 0.6 * best.slack and is_sound:
+            best, is_fine = other, False
     return best

@@ -14,19 +14,27 @@ from germgrain.hurst._data import Data
 _POOL, _POOL_WINDOW = 4096, 128
 
 
-def power_sums(logs: Array, q: Array) -> Array:
-    """The count, then for each q the logarithm of the sum of exp(q logs); for 0 the plain sum."""
-    sums = np.r_[len(logs), np.where(q == 0, 0, -np.inf)]
-    if not len(logs) or (high := logs.max()) == -np.inf:
+def power_sums(logs: Array, counts: Array, q: Array) -> Array:
+    """For blocks of so many logs each: the count, then log(sum(exp(q logs))), or for 0 the sum."""
+    sums, filled = (
+        np.c_[counts, np.tile(np.where(q == 0, 0, -np.inf), (len(counts), 1))],
+        counts > 0,
+    )
+    if not filled.any():
         return sums
-    work = np.empty_like(logs)
-    for k, power in enumerate(q.tolist(), 1):
-        if power == 0:
-            sums[k] = logs.sum(dtype=float)
-            continue
-        top = high if power > 0 else logs.min()
-        np.multiply(np.subtract(logs, top, out=work), power, out=work)
-        sums[k] = power * float(top) + math.log(np.exp(work, out=work).sum())
+    starts, work = (np.cumsum(counts) - counts)[filled], np.empty_like(logs)
+    for sign, extreme in (1, np.maximum), (-1, np.minimum):
+        if len(places := np.flatnonzero(sign * q > 0)):
+            tops = np.nan_to_num(extreme.reduceat(logs, starts), neginf=0)
+            centred = logs - np.repeat(tops, counts[filled])
+        for k in places:
+            np.exp(np.multiply(centred, float(q[k]), out=work), out=work)
+            with np.errstate(divide="ignore"):
+                sums[filled, k + 1] = q[k] * tops + np.log(
+                    np.add.reduceat(work, starts), dtype=float
+                )
+    for k in np.flatnonzero(q == 0):
+        sums[filled, k + 1] = np.add.reduceat(logs, starts)
     return sums
 
 
@@ -43,14 +51,18 @@ class Profile:
     """The field, the path, or the sum of the noise, in the unit of the data."""
 
     def __init__(self, data: Data) -> None:
-        self.values, self.gaps = data.values / data.unit, None
-        self.rounding = data.rounding
-        if data.kind == "noise":
-            is_missing = np.isnan(self.values)
-            self.values -= self.values[~is_missing].mean()
-            self.values = np.r_[0, np.cumsum(np.where(is_missing, 0, self.values))]
-            self.rounding += 2.0**-52 * np.abs(self.values).max()
-            self.gaps = None if data.is_complete else np.r_[0, np.cumsum(is_missing)]
+        self.rounding, self.gaps = data.rounding, None
+        self.values = np.zeros(data.shape)
+        if data.kind != "noise":
+            np.divide(data.values, data.unit, out=self.values)
+            return
+        steps = np.divide(data.values, data.unit, out=self.values[1:])
+        steps -= steps.mean() if data.is_complete else np.nanmean(steps)
+        if not data.is_complete:
+            self.gaps = np.r_[0, np.cumsum(is_missing := np.isnan(steps))]
+            steps[is_missing] = 0
+        np.cumsum(self.values, out=self.values)
+        self.rounding += 2.0**-52 * max(self.values.max(), -self.values.min())
 
 
 def _blocks(shape: Sequence[int], parts: Sequence[int]) -> Iterator[list[tuple[int, int]]]:
@@ -64,7 +76,7 @@ def structure_sums(
     """`power_sums` of the differences at an axis and a lag, in the block of their middle."""
     (axis, lag), values = step, profile.values
     # Differences that overlap this much say nearly the same, and a large sample can spare them.
-    stride = min(lag // (4 if values.ndim == 1 else 2), values.size >> 16)
+    stride = min(lag // 2, int(max(values.size >> 14, 1) ** (1 / values.ndim)))
     stride = stride | 1 if stride > 1 else 1
     span, rows = order * lag, []
     for block in _blocks(values.shape, parts):
@@ -84,10 +96,11 @@ def structure_sums(
             sizes = sizes[profile.gaps[keys[0]] == profile.gaps[keys[-1]]]
         elif np.isnan(sizes.sum()):
             sizes = sizes[~np.isnan(sizes)]
-        sizes[sizes <= 2**order * profile.rounding] = 0
-        with np.errstate(divide="ignore"):
-            rows.append(power_sums(np.log(sizes, out=sizes), q))
-    return np.array(rows)
+        rows.append(sizes)
+    sizes = np.concatenate(rows)
+    sizes *= sizes > 2**order * profile.rounding
+    with np.errstate(divide="ignore"):
+        return power_sums(np.log(sizes, out=sizes), np.array([len(row) for row in rows]), q)
 
 
 def _trends(window: int, order: int) -> Array:
@@ -96,21 +109,30 @@ def _trends(window: int, order: int) -> Array:
     return np.linalg.solve(np.linalg.cholesky(powers.T @ powers), powers.T)
 
 
+def _residuals(rows: Array, trends: Array) -> Array:
+    """Their sums of squares by Pythagoras, or one by one where that would cancel too much."""
+    whole = np.vecdot(rows, rows)
+    squares = whole - np.square(rows @ trends.T).sum(axis=1)
+    rest = rows[doubtful := squares < 1e-7 * whole]
+    rest -= rest[:, :1].copy()
+    rest -= rest @ trends.T @ trends
+    squares[doubtful] = np.vecdot(rest, rest)
+    return squares
+
+
 def detrended_sums(
     profile: Profile, skip: int, q: Array, order: int, parts: int, window: int
 ) -> Array | None:
     """`power_sums` of the residuals of windows laid from both ends; None if q <= 0 meets a 0."""
     values, trends = profile.values[skip:], _trends(window, order)
     count, spare = divmod(len(values), window)
-    squares, starts, batch = [], [], max(2**15 // window, 1)
+    squares, starts = [], []
     for first in sorted({0, spare}):
-        rows = values[first : first + count * window].reshape(count, window)
         starts.append(first + window * np.arange(count))
-        for k in range(0, count, batch):
-            part = rows[k : k + batch] - rows[k : k + batch, :1]
-            part -= part @ trends.T @ trends
-            squares.append(np.einsum("ij,ij->i", part, part) / window)
-    variances, start = np.concatenate(squares), np.concatenate(starts)
+        squares.append(
+            _residuals(values[first : first + count * window].reshape(count, -1), trends)
+        )
+    variances, start = np.concatenate(squares) / window, np.concatenate(starts)
     is_whole = ~np.isnan(variances)
     if profile.gaps is not None:
         is_whole = profile.gaps[skip + start] == profile.gaps[skip + start + window - 1]
@@ -120,7 +142,7 @@ def detrended_sums(
     with np.errstate(divide="ignore"):
         logs = np.log(variances[is_whole]) / 2
     blocks = (start[is_whole] + window // 2) * parts // len(values)
-    return np.array([power_sums(logs[blocks == k], q) for k in range(parts)])
+    return power_sums(logs[blocks.argsort(kind="stable")], np.bincount(blocks, minlength=parts), q)
 
 
 @functools.cache

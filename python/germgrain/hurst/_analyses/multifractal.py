@@ -126,12 +126,12 @@ def multifractal(
         As in `estimate`. A noise is summed to a path, as MFDFA always does.
     method : {"auto", "structure", "mfdfa"}
         Structure functions are the moments of differences, and need q > 0. MFDFA takes those of
-        the residuals from a polynomial in each window, and needs a series. "auto" is the first
-        unless some q is 0 or less.
+        the residuals from a polynomial in each window, and needs a series. "auto" takes MFDFA
+        if some q is 0 or less, and for a long, complete noise of amounts that are never negative.
     order : int, optional
         Of the differences (default 2), or of the polynomial (default 1), from 1 to 4.
     lags : sequence of int, optional
-        The lags or the windows, in steps. The default doubles, from 1 or from 16.
+        The lags or the windows, in steps. The default doubles, over a range that grows with the data.
     scales : (float, float), optional
         Or the shortest and the longest of them, in the units of `spacing`.
     spacing : float or sequence of float, optional
@@ -150,7 +150,8 @@ def multifractal(
     -----
     The errors come from leaving out blocks of the data in turn. MFDFA is biased in short windows,
     most for negative q: its errors include, and its p-value allows for, the bias that it has on
-    fractional Brownian motion.
+    fractional Brownian motion. Where the log-log plot bends, the errors grow with the difference
+    between its two halves.
 
     References
     ----------
@@ -170,13 +171,16 @@ def multifractal(
     if powers.ndim != 1 or not 1 <= len(powers) <= 200:
         raise ValueError(f"q must be a list of 1 to 200 numbers, got the shape {powers.shape}")
     powers[np.abs(powers) < 1e-3] = 0  # Rounding would swamp the difference.
-    if checks.one_of("method", method, METHODS) == "auto":
-        method = "structure" if powers.min() > 0 else "mfdfa"
+    checks.one_of("method", method, METHODS)
     if lags is not None and scales is not None:
         raise ValueError("lags and scales must not both be given")
     given, limits = None if lags is None else sorted(checked_lags(lags, 2)), checked_scales(scales)
-    order = (method == "structure") + 1 if order is None else checks.integer("order", order, 1, 4)
     sample = Sample.of(data, kind, spacing, axis, threads)
+    if method == "auto":
+        # The differences of a cascade settle on their power law more slowly than its windows.
+        is_mass = kind == "noise" and sample.data.count >= 1024 and sample.data.values.min() >= 0
+        method = "mfdfa" if powers.min() <= 0 or (is_mass and not given) else "structure"
+    order = (method == "structure") + 1 if order is None else checks.integer("order", order, 1, 4)
     if method == "structure" and powers.min() <= 0:
         raise ValueError(f"q must be positive for method 'structure', got {powers.min():g}")
     if method == "mfdfa" and len(sample.data.shape) > 1:
@@ -195,14 +199,16 @@ def multifractal(
         method,
         slopes.lengths,
         np.exp(slopes.logs[0][:, at]) * sample.data.unit,
-        tuple(sample.notes),
-        (*sample.warnings, *slopes.doubts(np.unique(at))),
+        (*sample.notes, *slopes.notes(np.unique(at))),
+        (*sample.warnings, *slopes.warnings()),
     )
     issue(result.warnings)
     return result
 
 
-def _chosen(first: int, usual: float, most: float, step: float, limits: Sequence[float]) -> list[int]:
+def _chosen(
+    first: float, usual: float, most: float, step: float, limits: Sequence[float]
+) -> list[int]:
     """Doubling lags, or twice as many in a short range. Given limits overrule the usual ones."""
     low, high = limits[0] / step, min(limits[1] / step, most) if limits[1] < math.inf else usual
     lags = [lag for lag in half_octaves(high) if lag >= (low or first)]
@@ -220,7 +226,10 @@ def _structure(
         usual = min(max(most / (8 if dim == 1 else 4), 4), most)
         if given and given[-1] > 2 * most:
             raise ValueError(f"lags must be at most {int(2 * most)} here, got {given[-1]}")
-        steps += [(axis, lag) for lag in given or _chosen(1, usual, most, step, limits)]
+        steps += [
+            (axis, lag)
+            for lag in given or _chosen(count ** (1 / 3) / 15, usual, most, step, limits)
+        ]
     parts = [1] * dim
     while math.prod(parts) < (32 if dim == 1 else 64):
         parts[int(np.divide(data.shape, parts).argmax())] *= 2
@@ -238,7 +247,9 @@ def _mfdfa(
 ) -> Slopes:
     data, count = sample.data, len(sample.data.values)
     usual = min(max(count / 16, 64), count / 8)
-    windows = given or _chosen(16, usual, count / 4, sample.spacing[0], limits)
+    windows = given or _chosen(
+        max(16, math.sqrt(count) / 3.9), usual, count / 4, sample.spacing[0], limits
+    )
     if given and not order + 2 <= given[0] <= given[-1] <= count / 2:
         raise ValueError(f"lags must be from {order + 2} to {count // 2} here, got {given}")
     windows = [window for window in windows if window >= order + 2]

@@ -10,6 +10,7 @@ import numpy as np
 
 from germgrain._support import budget, checks, extras
 from germgrain._support.checks import Array
+from germgrain._support.display import html_table
 from germgrain._support.threads import slices, thread_count
 from germgrain.hurst._analyses.sample import issue, with_error
 from germgrain.hurst._analyses.windows import Variations, Whittle
@@ -52,18 +53,28 @@ class Rolling(Estimate):
     def __str__(self) -> str:
         return "\n".join([self._text(), *(f"warning: {text}" for text in self.warnings)])
 
-    def _text(self) -> str:
+    def _rows(self) -> list[tuple[str, str]]:
         """Some evenly spread windows, where `summary` lists the first."""
-        hurst, stderr, lines = self.hurst.ravel(), self.stderr.ravel(), []
-        for k in np.unique(np.linspace(0, len(hurst) - 1, 12).round().astype(int)).tolist():
-            value = "NaN" if np.isnan(hurst[k]) else with_error(hurst[k], stderr[k])
-            lines.append(f"{self._labels.of(k, self.hurst.shape)}: H = {value}")
-        overview = (
-            f"{len(hurst)} windows of {self.window} values, named by their last: H runs from"
-            f" {np.nanmin(hurst):.3f} to {np.nanmax(hurst):.3f}, with the mean"
-            f" {np.nanmean(hurst):.3f} and a typical error of {np.nanmedian(stderr):.2g}"
+        hurst, stderr = self.hurst.ravel(), self.stderr.ravel()
+        return [
+            (self._labels.of(k, self.hurst.shape), with_error(hurst[k], stderr[k]))
+            for k in np.unique(np.linspace(0, len(hurst) - 1, 12).round().astype(int)).tolist()
+        ]
+
+    def _overview(self) -> str:
+        return (
+            f"{self.hurst.size} windows of {self.window} values, named by their last: H runs from"
+            f" {np.nanmin(self.hurst):.3f} to {np.nanmax(self.hurst):.3f}, with the mean"
+            f" {np.nanmean(self.hurst):.3f} and a typical error of {np.nanmedian(self.stderr):.2g}"
         )
-        return "\n".join([*lines, overview, f"method {self.method}", *self.notes])
+
+    def _text(self) -> str:
+        lines = [f"{label}: H = {value}" for label, value in self._rows()]
+        return "\n".join([*lines, self._overview(), f"method {self.method}", *self.notes])
+
+    def _repr_html_(self) -> str:
+        remarks = self._overview(), *self.notes, *self.warnings
+        return html_table("Rolling exponent", ("window", "H"), self._rows(), remarks)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the exponent and its 95% band against the end of the window, for up to 10 series.
@@ -173,10 +184,11 @@ def rolling(
         (*((found.labels.ticks or blank) if batch else ()), ends if times is None else times[ends]),
     )
     rows = values.reshape(-1, length)
-    if period is None and (allow is None or allow == ()):
+    if period is None and (allow is None or (isinstance(allow, list | tuple) and not allow)):
         result = _together(rows, kind, window, starts, method, team, shape, labels)
     else:
-        options = {"kind": kind, "method": method, "allow": allow or (), "period": period}
+        allow = () if allow is None else allow
+        options: dict[str, Any] = {"kind": kind, "method": method, "allow": allow, "period": period}
         with warnings.catch_warnings(action="ignore", category=HurstWarning):
             each = [attempt(estimate, x[k : k + window], **options) for x in rows for k in starts]
         result = stack(each, shape, labels)

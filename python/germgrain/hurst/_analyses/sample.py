@@ -106,5 +106,7 @@ def issue(texts: Iterable[str]) -> None:
 
 def with_error(value: float, stderr: float) -> str:
     """As many digits as the error leaves meaningful."""
+    if math.isnan(value):
+        return "NaN"
     digits = int(np.clip(1 - np.floor(np.log10(max(stderr, 1e-9))), 2, 8))
     return f"{value:.{digits}f} +/- {stderr:.{digits}f}"

@@ -106,6 +106,8 @@ class Scaling(Report):
             ax.axvspan(*self.crossover_interval, color="C1", alpha=0.2, linewidth=0)
             ax.axvline(self.crossover, color="C1", label=f"crossover at {self.crossover:.3g}")
         ax.set(xscale="log", xlabel="lag", ylabel="H", title=self._title)
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.xaxis.set_minor_formatter("{x:g}" if self.scales[-1] < 10 * self.scales[0] else "")
         ax.legend()
         return ax
 
@@ -190,7 +192,7 @@ def scaling(
 def _analysed(line: Line, metric: Array, sample: Sample) -> Scaling:
     variogram, unit, bends = line.variogram, sample.spacing.min(), Bends(line)
     ends = np.exp([line.x.min(), line.x.max()]) * unit
-    notes = [f"differences of order {variogram.order}, at lags from {ends[0]:.4g} to {ends[1]:.4g}"]
+    notes = [f"differences of order {variogram.order}, at lags from {ends[0]:.6g} to {ends[1]:.6g}"]
     warnings, pvalue, place = list(sample.warnings), bends.pvalue, None
     sides = list[Estimate | None]([None] * 3)
     if pvalue < LEVEL:
@@ -213,6 +215,8 @@ def _analysed(line: Line, metric: Array, sample: Sample) -> Scaling:
     if pvalue < LEVEL and abs(above[0] - below[0]) >= _LEAST_CHANGE:
         law, place = bends.law, (np.exp(bends.place()) * unit).tolist()
         sides[:2] = (_estimate(*side, bends.line, unit, bends.residuals) for side in (below, above))
+        if bends.is_gradual:
+            notes.append("the exponent slides without levelling off: below and above are its ends")
         if not 1.7 * ends[0] < place[0] < ends[1] / 1.7:
             notes.append("the crossover is at an end of the lags, and may lie beyond them")
     else:
@@ -256,9 +260,7 @@ def _octaves(line: Line) -> tuple[Array, Array]:
     return middles @ shares, rises @ shares
 
 
-def _estimate(
-    hurst: float, stderr: float, line: Line, unit: float, residuals: Array
-) -> Estimate:
+def _estimate(hurst: float, stderr: float, line: Line, unit: float, residuals: Array) -> Estimate:
     """With the curves for its plot."""
     data, x = line.variogram.data, line.x[line.rows]
     values = line.variogram.means[line.rows] * min(max(data.unit, 1e-140), 1e140) ** 2

@@ -11,7 +11,6 @@ from germgrain._support.checks import Array
 from germgrain.hurst import _theory
 from germgrain.hurst._analyses import moments
 from germgrain.hurst._analyses.covariance import Law
-from germgrain.hurst._analyses.crossover import Bends, Line
 from germgrain.hurst._analyses.sample import Sample
 from germgrain.hurst._analyses.variogram import Variogram, least_squares
 
@@ -42,20 +41,30 @@ class Slopes:
                 "data must be rough throughout, but at some lag they vary in one place or in none"
             )
         self.lengths = self._lags * sample.spacing[self._axes]
-        self.reach = f"at scales from {self.lengths.min():.4g} to {self.lengths.max():.4g}"
+        self.reach = f"at scales from {self.lengths.min():.6g} to {self.lengths.max():.6g}"
         design = np.c_[np.log(self.lengths), self._axes[:, None] == np.unique(self._axes)]
         self._weights = least_squares(design, np.eye(len(design)))[0]
         counts = self._sums[self._lags.argmin(), :, 0]
         slopes = self._weights @ self.logs
         self.hurst, others, shares = slopes[0], slopes[1:][counts > 0], counts / counts.sum()
         self._deviations = (others - others.mean(axis=0)) * math.sqrt(1 - 1 / len(others))
+        self._halves = self._between_halves(design) @ self.logs
         self._freedom = max(1 / float(shares @ shares) - 1, 1)
-        self._bias, self._swell, self._is_bent = np.zeros(len(q)), 1.0, False
+        self._bias, self._swell = np.zeros(len(q)), 1.0
         self._order: int | None = None
+
+    def _between_halves(self, design: Array) -> Array:
+        """The weights of the slope over the longer scales less that over the shorter."""
+        x = design[:, 0] - design[:, 0].mean()
+        if np.bincount(self._axes).max() < 3:
+            return 0 * x
+        return 2 * least_squares(np.c_[np.abs(x), design], np.eye(len(x)))[0]
 
     def hold_to_model(self, order: int) -> None:
         """Blocks miss what they share, such as one ball's boundary. The model for q = 2 has it."""
         self._order = order
+        if len(self.sample.data.shape) == 1 and self.sample.data.count > 2**17:
+            return  # Blocks so long share nothing.
         spacing = self.sample.spacing / self.sample.spacing.min()
         steps = self._lags[:, None] * np.eye(len(spacing), dtype=int)[self._axes]
         variogram = Variogram(self.sample.data, steps, order)
@@ -64,9 +73,6 @@ class Slopes:
         variogram.assume(Law(*[self.hurst[self._second]] * 2), np.diag(spacing))
         model = variogram.model_variances(self._weights[:, None] / 2)[0]
         self._swell = max(model / max(np.square(self._deviations[:, self._second]).sum(), 1e-20), 1)
-        if np.bincount(self._axes).max() >= 4 and np.ptp(np.log(self.lengths)) > 1:
-            bends = Bends(Line(variogram, np.log(steps @ spacing), np.ones(len(steps), bool)))
-            self._is_bent = bends.pvalue < 0.001 and abs(bends.end(1)[0] - bends.end(0)[0]) > 0.1
 
     def allow_for_detrending(self, order: int) -> None:
         """Finds the bias that MFDFA has on fractional Brownian motion like these data."""
@@ -81,7 +87,13 @@ class Slopes:
         """Wide enough that 1.96 of them make Student's 95% interval."""
         student = scipy.special.stdtrit(self._freedom, 0.975) / 1.96
         errors = np.linalg.norm(self._deviations, axis=0) * max(math.sqrt(self._swell), student)
-        return np.maximum(np.hypot(errors, self._bias), 1e-7)
+        return np.sqrt(errors**2 + self._bias**2 + (0.6 * self._bend()) ** 2 + 1e-14)
+
+    def _bend(self) -> Array:
+        """How far the slopes of the two halves differ, beyond what chance explains."""
+        noise = self._halves[1:].var(axis=0) * len(self._halves) * self._swell
+        chance = scipy.special.stdtrit(self._freedom, 0.993) ** 2 * noise
+        return np.sqrt(np.maximum(self._halves[0] ** 2 - chance, 0))
 
     def pvalue(self, at: Array) -> float:
         """h(q) never rises with q, so its trend holds nearly all the evidence.
@@ -105,7 +117,9 @@ class Slopes:
         series of |x|^q in Hermite polynomials, whose second cancels in a trend.
         """
         k = np.arange(2, 13)[:, None]
-        terms = (np.cumprod(q - 2.0 * (k - 1), axis=0) @ trend) ** 2 / scipy.special.factorial(2 * k.T)
+        terms = (np.cumprod(q - 2.0 * (k - 1), axis=0) @ trend) ** 2 / scipy.special.factorial(
+            2 * k.T
+        )
         hurst = math.floor(min(max(self.hurst[self._second], 0), order - 0.1) * 50) / 50 + 0.01
         shape, total = self.sample.data.shape, 0.0
         for lag, weight in zip(self._lags.tolist(), self._weights, strict=True):
@@ -118,22 +132,19 @@ class Slopes:
             total += weight**2 * min(variance, 0.005 * np.abs(trend).sum() ** 2)
         return math.sqrt(total)
 
-    def doubts(self, at: Array) -> list[str]:
-        """The warnings, for the moments that were asked for."""
-        found = []
-        if self._is_bent:
-            found.append(
-                "the moments follow no one power law, so the exponents depend on the range of"
-                " scales, and may differ for that reason alone: see scaling"
-            )
+    def warnings(self) -> list[str]:
+        """Where the exponents mean little."""
+        if self._bend()[self._second] < 0.15:
+            return []
+        return [
+            "the moments follow no one power law, so the exponents depend on the range of scales,"
+            " and may differ for that reason alone: see scaling"
+        ]
+
+    def notes(self, at: Array) -> list[str]:
+        """Which of these moments are too high or too low for the amount of data."""
         sums = self._sums[..., 1:][..., at]
-        with np.errstate(invalid="ignore"):
-            shares = scipy.special.softmax(sums, axis=1).max(axis=1)
+        shares = scipy.special.softmax(sums, axis=1).max(axis=1)
         is_lone = (np.median(shares, axis=0) > 0.5 + 1 / sums.shape[1]) & (self.q[at] != 0)
-        if is_lone.any():
-            listed = ", ".join(f"{q:g}" for q in self.q[at][is_lone])
-            found.append(
-                f"for q = {listed} one stretch of the data makes most of the moment, so the"
-                " exponent describes that stretch"
-            )
-        return found
+        listed = ", ".join(f"{q:g}" for q in self.q[at][is_lone])
+        return [f"for q = {listed} one stretch of the data makes most of the moment"] * bool(listed)
