@@ -55,7 +55,8 @@ class Image:
         if lazy is not None:
             budget.require_bytes(lazy.nbytes, "only minkowski and chords go chunk by chunk: ")
             mask = lazy.compute()
-        return cls(*_two_phases(mask, set()), *geometry)
+        cells, missing = _two_phases(mask, set())
+        return cls(cells, missing, *geometry)
 
     @property
     def shape(self) -> tuple[int, ...]:

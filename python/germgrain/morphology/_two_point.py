@@ -1,5 +1,6 @@
 """The chance that two points are both in a phase."""
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -165,7 +166,9 @@ def pooled_two_point(windows: Sequence[Image], max_distance: Any, track: Track =
     if len(windows) == 1:
         both, known = pair_counts(windows[0], reach, track)
     else:
-        both, known = sum(np.array(pair_counts(window, reach, iter)) for window in track(windows))
+        both, known = functools.reduce(
+            np.add, (np.array(pair_counts(x, reach, iter)) for x in track(windows))
+        )
     require_cells(known.max())
     lags = np.divide(both, known, out=np.full(both.shape, np.nan), where=known > 0)
     for axis, middle in enumerate(reach):

@@ -100,3 +100,15 @@ def test_a_season_gets_a_warning():
     noise = np.random.default_rng(0).normal(size=4096) + np.sin(np.arange(4096) * np.pi / 6)
     with pytest.warns(gg.hurst.HurstWarning, match="season"):
         gg.hurst.scaling(noise, kind="noise")
+    found = gg.hurst.scaling(noise, kind="noise", period=12).overall
+    assert found.hurst == pytest.approx(0.5, abs=0.04)
+
+
+def test_an_exponent_that_never_levels_off_is_not_extrapolated():
+    frequency = np.fft.rfftfreq(2**16)[1:]
+    waves = np.fft.rfft(np.random.default_rng(0).normal(size=2**16))[1:]
+    path = np.fft.irfft(np.r_[0, waves * np.exp(-0.1 * np.log(5e4 * frequency) ** 2)])
+    found = gg.hurst.scaling(path, kind="path", scales=(4, None))
+    assert "slides" in str(found)
+    assert found.below.hurst == pytest.approx(found.hurst[0], abs=0.05)
+    assert found.above.hurst == pytest.approx(found.hurst[-1], abs=0.3)

@@ -2,7 +2,7 @@
 
 import click
 
-from germgrain.cli._analyses import SCALES_OPTION, analysis_command, kind_option
+from germgrain.cli._analyses import PERIOD_OPTION, SCALES_OPTION, analysis_command, kind_option
 from germgrain.cli._types import INTEGERS, NUMBERS
 from germgrain.hurst import multifractal
 from germgrain.hurst._analyses.multifractal import METHODS
@@ -24,6 +24,7 @@ command = analysis_command(
             ["--order"], type=int, help="Of the differences (2), or of MFDFA's polynomials (1)."
         ),
         click.Option(["--lags"], type=INTEGERS, help="Or MFDFA's windows, such as 16,32,64."),
+        PERIOD_OPTION,
         SCALES_OPTION,
     ],
     "Measure an exponent for each moment, and test whether they differ.",

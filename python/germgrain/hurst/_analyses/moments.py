@@ -39,7 +39,7 @@ def power_sums(logs: Array, counts: Array, q: Array) -> Array:
 
 
 def log_means(sums: Array, q: Array) -> Array:
-    """log F_q from the `power_sums` of blocks: of all of them, then with each left out in turn."""
+    """From the `power_sums` of blocks, log F_q: of all, then with each left out in turn."""
     kept = 1 - np.eye(len(sums) + 1, len(sums), -1)
     counts, top = kept @ sums[:, :1], sums[:, 1:].max(axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -108,6 +108,7 @@ def multifractal(
     lags: Any = None,
     scales: tuple[float | None, float | None] | None = None,
     spacing: float | Sequence[float] | None = None,
+    period: float | Sequence[float] | None = None,
     axis: int | str | None = None,
     threads: int | None = None,
 ) -> Multifractal:
@@ -126,8 +127,8 @@ def multifractal(
         As in `estimate`. A noise is summed to a path, as MFDFA always does.
     method : {"auto", "structure", "mfdfa"}
         Structure functions are the moments of differences, and need q > 0. MFDFA takes those of
-        the residuals from a polynomial in each window, and needs a series. "auto" takes MFDFA
-        if some q is 0 or less, and for a long, complete noise of amounts that are never negative.
+        the residuals from a polynomial in each window, and needs a series. "auto" takes
+        MFDFA if some q is 0 or less, and for a long, complete noise that is never negative.
     order : int, optional
         Of the differences (default 2), or of the polynomial (default 1), from 1 to 4.
     lags : sequence of int, optional
@@ -137,6 +138,8 @@ def multifractal(
     spacing : float or sequence of float, optional
         The step, or one for each axis. The default is that of the coordinates of an xarray field,
         or else 1.
+    period : float or sequence of float, optional
+        In a series: a season to take off first, in steps, as in `estimate`.
     axis : int or str, optional
         As in `estimate`: the axis of the series in a table of one column.
     threads : int, optional
@@ -175,7 +178,7 @@ def multifractal(
     if lags is not None and scales is not None:
         raise ValueError("lags and scales must not both be given")
     given, limits = None if lags is None else sorted(checked_lags(lags, 2)), checked_scales(scales)
-    sample = Sample.of(data, kind, spacing, axis, threads)
+    sample = Sample.of(data, kind, spacing, axis, threads, period)
     if method == "auto":
         # The differences of a cascade settle on their power law more slowly than its windows.
         is_mass = kind == "noise" and sample.data.count >= 1024 and sample.data.values.min() >= 0

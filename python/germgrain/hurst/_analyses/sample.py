@@ -12,6 +12,8 @@ from germgrain._support import checks
 from germgrain._support.checks import Array
 from germgrain._support.threads import thread_count
 from germgrain.hurst._data import Data, as_doubles
+from germgrain.hurst._effects.options import checked_effects
+from germgrain.hurst._effects.removal.season import without_season
 from germgrain.hurst._labels import arranged
 from germgrain.hurst._result import HurstWarning
 
@@ -26,7 +28,9 @@ class Sample:
     warnings: list[str]
 
     @classmethod
-    def of(cls, data: Any, kind: str, spacing: Any, axis: Any, threads: Any) -> "Sample":
+    def of(
+        cls, data: Any, kind: str, spacing: Any, axis: Any, threads: Any, period: Any = None
+    ) -> "Sample":
         """Axes of one value are dropped."""
         found = arranged(data, kind, axis)
         values, notes = as_doubles(found.values), list(found.notes)
@@ -50,6 +54,11 @@ class Sample:
         checked = Data(values.squeeze(), kind, thread_count(threads))
         if checked.unseen:
             notes.append(f"{checked.unseen} values are HEALPix's UNSEEN, and were left out")
+        _, periods = checked_effects(None, period, "auto", kind, checked.values, None, False)
+        if periods:
+            rest, amplitude, _ = without_season(checked, periods)
+            notes.append(f"a season of amplitude {amplitude * checked.unit:.3g} was taken off")
+            checked = rest
         return cls(checked, kept, notes, list(found.warnings))
 
 

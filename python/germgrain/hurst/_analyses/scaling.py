@@ -119,6 +119,7 @@ def scaling(
     spacing: float | Sequence[float] | None = None,
     scales: tuple[float, float] | None = None,
     order: int = 2,
+    period: float | Sequence[float] | None = None,
     axis: int | str | None = None,
     threads: int | None = None,
 ) -> Scaling:
@@ -141,6 +142,8 @@ def scaling(
     order : int
         Of the differences, 1 to 4. It must exceed H, and cancels trends of lower degree. A higher
         order finds the same crossover at a longer lag.
+    period : float or sequence of float, optional
+        In a series: a season to take off first, in steps, as in `estimate`.
     axis : int or str, optional
         As in `estimate`: the axis of the series in a table of one column.
     threads : int, optional
@@ -163,7 +166,7 @@ def scaling(
     (True, 0.5, 0.0)
     """
     order, (low, high) = checks.integer("order", order, 1, 4), checked_scales(scales)
-    sample = Sample.of(data, kind, spacing, axis, threads)
+    sample = Sample.of(data, kind, spacing, axis, threads, period)
     shape, unit = sample.data.shape, sample.spacing.min()
     steps = [
         lag * way
@@ -207,7 +210,7 @@ def _analysed(line: Line, metric: Array, sample: Sample) -> Scaling:
         if bends.slack > 0.02:
             warnings.append(
                 "one crossover does not explain the local exponent: look at the plot for a second"
-                " one or a season, and fit a narrower range of scales"
+                " one, and narrow the scales; or for a season, and give its period"
             )
     elif is_misfit(bends.straight_misfit / bends.excess / 2, bends.freedom):
         warnings.append("the local exponent varies without a crossover: is there a season?")
@@ -239,7 +242,9 @@ def _analysed(line: Line, metric: Array, sample: Sample) -> Scaling:
         errors,
         place and place[0],
         place and (place[1], place[2]),
-        *sides,
+        sides[0],
+        sides[1],
+        sides[2],
         pvalue,
         (*sample.notes, *notes),
         tuple(warnings),

@@ -31,13 +31,14 @@ class Stretch:
         self.stretch, self.degree, self.slack = np.zeros(2), 1, 0.0
 
     @property
-    def _weighting(self) -> Array:
+    def _covariance(self) -> Array:
         """`slack` is a standard deviation for the failings of the model itself."""
-        weighting = self.variogram.weighting
-        if self.degree > 1:
-            # Trusted correlations would pull a curve that is slightly wrong off all the points.
-            weighting = weighting + np.diag(weighting.diagonal())
-        return weighting + self.slack**2 * np.eye(len(weighting))
+        return self.variogram.weighting + self.slack**2 * np.eye(len(self._x))
+
+    @property
+    def _weighting(self) -> Array:
+        """Trusted correlations would pull a curve that is slightly wrong off all the points."""
+        return self._covariance if self.degree == 1 else np.diag(self._covariance.diagonal())
 
     def _lengths(self, stretch: Array) -> Array:
         """The logarithms of |B h|."""
@@ -81,14 +82,18 @@ class Stretch:
             max_nfev=40,
         ).x
 
-    def _weights(self) -> Array:
-        """The columns of weights for H and for the stretch, to first order."""
-        design, slope = self._radial(self.stretch)[0], self._slopes()
+    def _moves(self) -> Array:
+        """The derivatives of the fitted values by u and by v."""
         moves = [
             self._lengths(self.stretch + d) - self._lengths(self.stretch - d)
             for d in 1e-5 * np.eye(2)
         ]
-        solution = least_squares(np.c_[design, (slope * np.array(moves)).T / 2e-5], self._weighting)
+        return (self._slopes() * np.array(moves)).T / 2e-5
+
+    def _weights(self) -> Array:
+        """The columns of weights for H and for the stretch, to first order."""
+        design = self._radial(self.stretch)[0]
+        solution = least_squares(np.c_[design, self._moves()], self._weighting)
         return np.c_[self._exponent(design) @ solution[:-2], solution[-2:].T]
 
     def _slopes(self) -> Array:
@@ -113,7 +118,9 @@ class Stretch:
     def fits(self) -> bool:
         """Whether the residuals are as small as chance would leave them."""
         residuals = self._residuals(self.stretch)
-        chi_square = float(residuals @ np.linalg.solve(self._weighting, residuals))
+        design = np.c_[self._radial(self.stretch)[0], self._moves()]
+        residuals = residuals - design @ least_squares(design, self._covariance) @ residuals
+        chi_square = float(residuals @ np.linalg.solve(self._covariance, residuals))
         freedom = max(len(residuals) - self.degree - 3, 1)
         return not is_misfit(chi_square / self._swell(self._weights()), freedom)
 

@@ -1,9 +1,9 @@
 """Mean squared differences at many steps, and the errors of sums of their logarithms."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from germgrain._support.checks import Array
 from germgrain.hurst import _theory
@@ -15,7 +15,7 @@ from germgrain.hurst._variations import scatter_variance
 class Variogram:
     """Steps at which too few differences miss the holes are dropped."""
 
-    def __init__(self, data: Data, steps: Sequence[Sequence[int]], order: int) -> None:
+    def __init__(self, data: Data, steps: ArrayLike, order: int) -> None:
         self.data, self.order = data, order
         wanted = np.reshape(steps, (-1, len(data.shape))).astype(int)
         if not len(wanted):
