@@ -171,12 +171,14 @@ inline std::size_t turned(std::int32_t site, std::size_t turns) {
 inline void add_neighbours(const std::int32_t* nearby, const double* weights, std::size_t rows,
                            double* values, std::size_t width) {
   for (; rows > 0; --rows, nearby += disc_neighbours + 1, weights += disc_neighbours)
-    for (std::size_t j = 0; j < disc_neighbours; ++j)
-      for (std::size_t turns = 0; turns < 4; ++turns) {
-        double* to = values + turned(nearby[0], turns) * width;
-        const double* from = values + turned(nearby[j + 1], turns) * width;
-        for (std::size_t k = 0; k < width; ++k) to[k] += weights[j] * from[k];
-      }
+    for (std::size_t k = 0; k < width; ++k) {
+      double sums[4] = {};
+      for (std::size_t j = 0; j < disc_neighbours; ++j)
+        for (std::size_t turns = 0; turns < 4; ++turns)
+          sums[turns] += weights[j] * values[turned(nearby[j + 1], turns) * width + k];
+      for (std::size_t turns = 0; turns < 4; ++turns)
+        values[turned(nearby[0], turns) * width + k] += sums[turns];
+    }
 }
 
 /// The transpose of `add_neighbours`: from weights on the sites to weights on their sources.

@@ -1,11 +1,13 @@
-// Prepares the waves of a real sequence for a complex transform of half its length, which FFT
-// libraries do faster than the real one.
+// The loops around the Fourier transforms of a Gaussian field, which an FFT library does.
 #pragma once
 
 #include <cstddef>
 
+#include "germgrain/support/portable_math.hpp"
+
 namespace germgrain::detail {
 
+/// Prepares for a complex transform of half the length, which is faster than the real one.
 /// `waves` are the complex W_0 to W_n of a sequence x of period 2 n, and turns[k] is
 /// exp(i pi k / n) for 2 k < n. The first n become the waves of x[2 m] + i x[2 m + 1].
 inline void fold_waves(double* waves, std::size_t n, const double* turns) {
@@ -24,6 +26,40 @@ inline void fold_waves(double* waves, std::size_t n, const double* turns) {
     high[0] = sum_x + y;
     high[1] = x - sum_y;
   }
+}
+
+/// All 2 n waves of a real field in the row k, from the first n + 1 in the rows k and -k.
+inline void join_waves(const double* ahead, const double* behind, std::size_t n, double* whole) {
+  for (std::size_t j = 1; j < n; ++j) {
+    whole[2 * j] = ahead[2 * j];
+    whole[2 * j + 1] = ahead[2 * j + 1];
+    whole[4 * n - 2 * j] = behind[2 * j];
+    whole[4 * n - 2 * j + 1] = -behind[2 * j + 1];
+  }
+  for (std::size_t j = 0; j <= n; j += n) {
+    whole[2 * j] = (ahead[2 * j] + behind[2 * j]) / 2;
+    whole[2 * j + 1] = (ahead[2 * j + 1] - behind[2 * j + 1]) / 2;
+  }
+}
+
+/// Stein's covariance (2002), which up to r = 1 is a parabola less r^power, and 0 beyond `reach`.
+struct SteinCovariance {
+  double power, variance, bend, tail, reach;
+};
+
+inline void stein_covariance(SteinCovariance c, const double* distances, std::size_t count,
+                             double* out) {
+  vectorised([=] {
+    GERMGRAIN_LANES
+    for (std::size_t i = 0; i < count; ++i) {
+      const double r = distances[i], exponent = c.power * portable_log2(r + 1e-300);
+      const double raised = bounded_exp2(clamped(exponent, -1000, 1000));
+      const double inner = c.variance - (r > 0 ? raised : 0) + c.bend * r * r;
+      const double rest = greater(c.reach - r, 0),
+                   outer = c.tail * rest * rest * rest / (r + 1e-300);
+      out[i] = r <= 1 ? inner : outer;
+    }
+  });
 }
 
 }  // namespace germgrain::detail

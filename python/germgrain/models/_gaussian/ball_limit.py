@@ -12,7 +12,20 @@ from germgrain.spaces import Space
 
 @dataclass(frozen=True)
 class GaussianLimit(GaussianModel):
-    """The centred Gaussian field with the covariance of `balls`, from its `gaussian_limit()`."""
+    """The centred Gaussian field with the covariance of `balls`, from its `gaussian_limit()`.
+
+    Parameters
+    ----------
+    balls : Model
+        A stationary ball or grain model of finite variance.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> balls = gg.RandomBalls(gg.Euclidean(2), radii=3, intensity=0.02)
+    >>> balls.gaussian_limit() == gg.GaussianLimit(balls)
+    True
+    """
 
     balls: StationaryCounts
 
@@ -27,6 +40,7 @@ class GaussianLimit(GaussianModel):
 
     @property
     def space(self) -> Space:  # type: ignore[override]
+        """The space of `balls`."""
         return self.balls.space
 
     @property

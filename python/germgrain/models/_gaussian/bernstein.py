@@ -27,6 +27,27 @@ class BernsteinField(GaussianModel):
 
     The measure is a `density`, which takes arrays, plus `atoms`, a mapping from a to its mass. For
     example, the density exp(-a) / a gives log(1 + u).
+
+    Parameters
+    ----------
+    space : Space
+        Euclidean, Sphere or Hyperbolic.
+    base : Model
+        An isotropic model on that space.
+    linear : float
+        From 0 to 1e200.
+    atoms : mapping or pairs
+        Rates above 0, with masses of at least 0.
+    density : callable, optional
+        Integrable against min(a, 1).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> plane = gg.Euclidean(2)
+    >>> model = gg.BernsteinField(plane, gg.FractionalBrownian(plane, 0.5), atoms={1: 2})
+    >>> round(float(model.structure_function(1)), 3)
+    1.264
     """
 
     space: Space

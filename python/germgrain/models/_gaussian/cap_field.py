@@ -19,6 +19,27 @@ class CapField(GaussianModel):
 
     By default it is stationary where it can be, for 2 hurst < dim, and otherwise pinned to 0 at the
     origin. It is not a fractional Brownian field, though it has one as its tangent for hurst < 1/2.
+
+    Parameters
+    ----------
+    space : Sphere
+        Of any dimension.
+    hurst : float
+        The index of the law of the radii.
+    scale : float
+        Multiplies the field; from 0 to 1e100.
+    pinned : bool, optional
+        Whether the field is 0 at the origin.
+
+    References
+    ----------
+    A. Estrade and J. Istas, Ball throwing on spheres, Bernoulli 16 (2010).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.CapField(gg.Sphere(2), 0.25).sample(gg.HealpixGrid(2), seed=1).shape
+    (48,)
     """
 
     space: Space

@@ -32,6 +32,27 @@ class FractionalBrownian(GaussianModel):
     sites are a 1-D grid that starts at the origin.
 
     On a grid of two or more axes the cost follows the box around both the grid and the origin.
+
+    Parameters
+    ----------
+    space : Space
+        Euclidean, Sphere or Hyperbolic.
+    hurst : float
+        The Hurst exponent: the smaller, the rougher.
+    scale : float
+        The root mean square difference at the distance 1; from 0 to 1e100.
+
+    References
+    ----------
+    M. L. Stein, Fast and exact simulation of fractional Brownian surfaces, Journal of
+    Computational and Graphical Statistics 11 (2002).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> surface = gg.FractionalBrownian(gg.Euclidean(2), hurst=0.3)
+    >>> surface.sample(gg.Grid((64, 64)), seed=1).shape
+    (64, 64)
     """
 
     space: Space

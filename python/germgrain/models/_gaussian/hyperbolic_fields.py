@@ -26,7 +26,27 @@ class _HyperbolicField(GaussianModel):
 
 @dataclass(frozen=True)
 class QuadraticField(_HyperbolicField):
-    """The smooth pinned field with the structure function scale^2 `kernels.quadratic_form`."""
+    """The smooth pinned field with the structure function scale^2 `kernels.quadratic_form`.
+
+    Parameters
+    ----------
+    space : Hyperbolic
+        Of any dimension.
+    scale : float
+        Multiplies the field; from 0 to 1e100.
+
+    References
+    ----------
+    S. Cohen and M. A. Lifshits, Stationary Gaussian random fields on hyperbolic spaces and on
+    Euclidean spheres, ESAIM: Probability and Statistics 16 (2012).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.QuadraticField(gg.Hyperbolic(2))
+    >>> round(float(model.structure_function(1)), 2)
+    0.24
+    """
 
     space: Space
     scale: float = 1.0
@@ -42,7 +62,26 @@ class QuadraticField(_HyperbolicField):
 
 @dataclass(frozen=True)
 class HorocycleField(_HyperbolicField):
-    """White noise over the horoballs that contain a point: stationary, of variance scale^2."""
+    """White noise over the horoballs that contain a point: stationary, of variance scale^2.
+
+    Parameters
+    ----------
+    space : Hyperbolic
+        Of any dimension.
+    scale : float
+        The standard deviation; from 0 to 1e100.
+
+    References
+    ----------
+    S. Cohen and M. A. Lifshits, Stationary Gaussian random fields on hyperbolic spaces and on
+    Euclidean spheres, ESAIM: Probability and Statistics 16 (2012).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.HorocycleField(gg.Hyperbolic(2)).sample(gg.DiscGrid(8, 2), seed=1).shape
+    (8, 8)
+    """
 
     space: Space
     scale: float = 1.0
@@ -64,6 +103,26 @@ class GeodesicField(_HyperbolicField):
     """White noise on hyperplanes, weighted by cosh(their distance from the point)^(-2 beta).
 
     It is smooth and stationary, and needs beta > (dim - 1) / 4.
+
+    Parameters
+    ----------
+    space : Hyperbolic
+        Of any dimension.
+    beta : float
+        The larger, the shorter the correlation.
+    scale : float
+        Multiplies the field; from 0 to 1e100.
+
+    References
+    ----------
+    S. Cohen and M. A. Lifshits, Stationary Gaussian random fields on hyperbolic spaces and on
+    Euclidean spheres, ESAIM: Probability and Statistics 16 (2012).
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.GeodesicField(gg.Hyperbolic(2), 1).sample([[0, 0], [0.5, 0]], seed=1).shape
+    (2,)
     """
 
     space: Space

@@ -18,6 +18,24 @@ class OrnsteinUhlenbeck(GaussianModel):
     """The stationary Gaussian field with the covariance scale^2 exp(-rate distance^alpha).
 
     `alpha` is at most 2 in flat space, and at most 1 on a sphere and in hyperbolic space.
+
+    Parameters
+    ----------
+    space : Space
+        Euclidean, Sphere or Hyperbolic.
+    rate : float
+        From 1e-100 to 1e100. With `alpha` = 1, one over the correlation length.
+    alpha : float
+        Above 0. 1 gives the exponential covariance, and 2 the smooth Gaussian one.
+    scale : float
+        The standard deviation; from 0 to 1e100.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.OrnsteinUhlenbeck(gg.Euclidean(1), rate=0.5, scale=2)
+    >>> model.covariance(0, [0, 2]).round(3).tolist()
+    [4.0, 1.472]
     """
 
     space: Space

@@ -22,6 +22,20 @@ class SpectralField(GaussianModel):
 
     On a sphere that is the sequence C_0, C_1, ..., as in healpy. In hyperbolic space it is a
     `HyperbolicSpectrum`; a function stands for its upper density, and a mapping for its atoms.
+
+    Parameters
+    ----------
+    space : Sphere or Hyperbolic
+        Of any dimension.
+    spectrum : array_like, HyperbolicSpectrum, callable or mapping
+        It must not be negative.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> sky = gg.SpectralField(gg.Sphere(2), [0, 0, 1, 0.5])
+    >>> sky.sample(gg.LatLonGrid(18, 36), seed=1).shape
+    (18, 36)
     """
 
     space: Space

@@ -15,7 +15,15 @@ from germgrain.sites import Grid, Sites
 
 @storable
 class StretchedGaussian(Stretched, GaussianModel):  # type: ignore[misc]
-    """What `Stretched` makes of a Gaussian model. It is exact on grids, at any angle."""
+    """What `Stretched` makes of a Gaussian model. It is exact on grids, at any angle.
+
+    Parameters
+    ----------
+    model : GaussianModel
+        In Euclidean space.
+    matrix : array_like
+        As in `Stretched`.
+    """
 
     model: GaussianModel
 

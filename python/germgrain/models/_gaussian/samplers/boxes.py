@@ -15,7 +15,8 @@ from germgrain.sites import Grid
 
 
 def lengths(axes: Sequence[Array]) -> Array:
-    return np.sqrt(functools.reduce(np.add.outer, [axis * axis for axis in axes]))
+    squares = functools.reduce(np.add.outer, [axis * axis for axis in axes])
+    return np.sqrt(squares, out=squares)
 
 
 def origin_indices(grid: Grid) -> list[int | None]:

@@ -118,7 +118,8 @@ class Circulant:
         return self._unfolded(self._deviations(self._spectrum), 0)
 
     def _deviations(self, spectrum: Array) -> Array:
-        return np.sqrt(spectrum / (math.prod(self.periods) * frequency_copies(self.periods[-1])))
+        variances = spectrum * (1 / (math.prod(self.periods) * frequency_copies(self.periods[-1])))
+        return np.sqrt(variances, out=variances)
 
     def _unfolded(self, values: Array, first_axis: int) -> Array:
         for axis in range(first_axis, len(self.periods) - 1) if self._is_even else ():
@@ -134,7 +135,7 @@ class Circulant:
 
     def _stream(self, noise: Noise, out: Array) -> None:
         """The field of `synthesise`, with the first axis last, so that no more is held than it."""
-        first, last, half = self.periods[0], self.periods[-1], self.periods[-1] // 2
+        first, half = self.periods[0], self.periods[-1] // 2
         row = math.prod(self.periods[1:-1]) * (half + 1)
         options = {"norm": "forward", "overwrite_x": True}
         rows = np.empty((first // 2 + 1, *out.shape[1:]), complex)
@@ -155,12 +156,9 @@ class Circulant:
                     scales[::-1] if self._is_even else self._deviations(self._spectrum[opposite])
                 )
                 behind = waves(mirror, opposite.start)[::-1]
-            # A real field has at the frequency -k the conjugate of its wave at k.
-            whole = np.empty((*ahead.shape[:-1], last), complex)
-            whole[..., :half] = ahead[..., :half]
-            np.conjugate(behind[..., half - 1 : 0 : -1], out=whole[..., half + 1 :])
-            whole[..., ::half] = (ahead[..., ::half] + behind[..., ::half].conj()) / 2
-            rows[part] = scipy.fft.ifft(whole, **options)[..., : out.shape[-1]]
+            stacks = (x.reshape(len(x), -1, half + 1) for x in (ahead, behind))
+            whole = scipy.fft.ifft(_core.join_waves(*stacks), **options)
+            rows[part] = whole[..., : out.shape[-1]].reshape(rows[part].shape)
 
         def along_columns(part: slice) -> None:
             out[:, part] = scipy.fft.irfft(rows[:, part], first, axis=0, **options)[: len(out)]

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
+from germgrain import _core
 from germgrain._numerics.piecewise import Radial
 from germgrain._support.checks import Array
 from germgrain.models._gaussian.samplers.boxes import box_around, origin_indices
@@ -42,13 +43,7 @@ class Intrinsic(Embedding):
         variance = tail * (reach - 1) ** 3 + 1 - self._bend
 
         def covariance(r: Array) -> Array:
-            values, near = np.zeros(r.shape), r <= 1
-            inner = r[near]
-            values[near] = variance - inner**power + self._bend * inner * inner
-            if tail:
-                between = ~near & (r < reach)
-                values[between] = tail * (reach - r[between]) ** 3 / r[between]
-            return values
+            return _core.stein_covariance(r, power, variance, self._bend, tail, reach)
 
         values = self._box.wrapped(covariance, reach, periods, 2**15, threads)
         self._circulant = Circulant(values, periods, threads, is_even=self._box.is_even)

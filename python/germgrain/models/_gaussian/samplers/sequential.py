@@ -37,10 +37,11 @@ class Sequential(Sampler):
         self._order_sites()
         points = self._points
         self._start = Dense(self._covariance, points[:_EXACT, None].view(float), self._precision)
-        self._start.prepare(threads)
         self._tabulate()
         self._variances = self._covariance(*[points[:, None].view(float)] * 2)
-        self._near = self._neighbours(threads)
+        # Side by side, because each has stretches that keep only one thread busy.
+        jobs = [self._start.prepare, self._neighbours]
+        _, self._near = in_threads(lambda job: job(threads), jobs, threads)
         # A smooth field has large weights, which can amplify errors from stage to stage.
         errors = {}
         for ridge in 1e-8, 1e-4, 1e-2:
