@@ -41,7 +41,11 @@ def test_a_scan_keeps_its_values_and_gets_holes_as_rough(tilt, noise, capsys):
     np.save("scan.npy", np.where(holes, np.nan, truth))
     assert fill("scan.npy -o whole.npy --seed 1 --size 6 --spacing 0.1 --json") == 0
     report, stored = json.loads(capsys.readouterr().out), gg.load("whole.npy")
-    assert (report["holes"], report["kind"], stored.sites.spacing) == (holes.sum(), "field", (0.1, 0.1))
+    assert (report["holes"], report["kind"], stored.sites.spacing) == (
+        holes.sum(),
+        "field",
+        (0.1, 0.1),
+    )
     assert report["noise"] == pytest.approx(noise, rel=0.1)
     assert_array_equal(stored.data[:, ~holes], np.tile(truth[~holes], (6, 1)))
     assert_as_rough(stored.data, truth, holes)
@@ -53,7 +57,9 @@ def test_a_scan_keeps_its_values_and_gets_holes_as_rough(tilt, noise, capsys):
     assert len(json.dumps(stored.metadata)) < 5000
 
 
-@pytest.mark.parametrize(("kind", "hurst"), [("path", 0.15), ("path", 0.8), ("noise", 0.2), ("noise", 0.8)])
+@pytest.mark.parametrize(
+    ("kind", "hurst"), [("path", 0.15), ("path", 0.8), ("noise", 0.2), ("noise", 0.8)]
+)
 def test_the_kind_of_a_series_is_found_and_its_gaps_are_filled(kind, hurst, capsys):
     path = gg.FractionalBrownian(LINE, hurst, 2).sample(gg.Grid(6001), seed=2)
     truth, holes = 50 + (np.diff(path) if kind == "noise" else path[1:]), np.arange(6000) % 100 > 79
@@ -86,7 +92,9 @@ def test_thinning_the_far_cells_hardly_changes_the_law(monkeypatch):
     window, is_used = _filling.Filling(truth, grid, "field", None, model, 0)._near_holes(holes)
     assert is_used.sum() < 0.7 * (~holes).sum()
     (mean, variance), (thin_mean, thin_variance) = (
-        model.condition(sites, np.ma.MaskedArray(values, unused), mean="unknown").predict([[40, 30]])
+        model.condition(sites, np.ma.MaskedArray(values, unused), mean="unknown").predict(
+            [[40, 30]]
+        )
         for sites, values, unused in [(grid, truth, holes), (grid[window], truth[window], ~is_used)]
     )
     assert_allclose(thin_variance, variance, rtol=1e-3)

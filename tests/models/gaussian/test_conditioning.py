@@ -105,7 +105,9 @@ def everything_is_many(monkeypatch):
 
 
 @pytest.mark.usefixtures("everything_is_many")
-@pytest.mark.parametrize("model", [BROWNIAN, gg.Stretched(gg.OrnsteinUhlenbeck(PLANE, 9), SLANT).scaled(2, 1)])
+@pytest.mark.parametrize(
+    "model", [BROWNIAN, gg.Stretched(gg.OrnsteinUhlenbeck(PLANE, 9), SLANT).scaled(2, 1)]
+)
 @pytest.mark.parametrize(("noise", "mean"), [(0, "unknown"), (0.2, "known")])
 @pytest.mark.parametrize("where", ["at sites", "beyond", "between", "listed"])
 def test_the_ways_for_large_grids_are_exact(model, noise, mean, where):
@@ -180,6 +182,37 @@ def test_a_hundred_thousand_data_are_kept_and_their_holes_are_as_rough():
     for ends_in_holes in 1, 2:
         chosen = steps[touches == ends_in_holes]
         assert_mean([part.mean() for part in np.array_split(chosen, 40)], 1)
+
+
+def test_with_an_unknown_mean_map_coordinates_lose_nothing():
+    model = gg.FractionalBrownian(PLANE, 0.9)
+    near, far = (gg.Grid((52, 52), 0.1, origin) for origin in (0, (5e5, 5e6)))
+    scan = scan_with_holes(model, 52)[1]
+    found = [model.condition(x, scan, mean="unknown").sample(x, seed=1) for x in (near, far)]
+    assert_allclose(*found, rtol=0, atol=1e-5)
+
+
+@pytest.mark.thorough
+def test_a_long_smooth_path_is_solved_as_far_as_rounding_allows():
+    model, grid = gg.FractionalBrownian(LINE, 0.95), gg.Grid(200_000)
+    path = np.ma.MaskedArray(model.sample(grid, seed=3), np.arange(200_000) % 100 > 89)
+    filled = model.condition(grid, path, mean="unknown").sample(grid, seed=1)
+    bends = np.diff(filled, 2)[path.mask[1:-1]] ** 2
+    assert_mean([part.mean() for part in np.array_split(bends, 50)], 4 - 4**0.95)
+
+
+def test_the_prediction_is_that_of_gstools():
+    gstools, rng = pytest.importorskip("gstools"), np.random.default_rng(0)
+    points, values, grid = rng.uniform(0, 20, (30, 2)), rng.normal(size=30), gg.Grid((9, 8), 2)
+    theirs = gstools.Exponential(dim=2, var=4, len_scale=[10, 2.5], angles=0.5)
+    c, s = math.cos(0.5), math.sin(0.5)
+    ours = gg.Stretched(EXPONENTIAL, [[c, s], [-4 * s, 4 * c]]).scaled(2, 1)
+    for mean, peer in [
+        ("known", gstools.krige.Simple(theirs, points.T, values, mean=1)),
+        ("unknown", gstools.krige.Ordinary(theirs, points.T, values)),
+    ]:
+        found = ours.condition(points, values, mean=mean).predict(grid)
+        assert_allclose(found, peer.structured(grid.axes()), atol=1e-9)
 
 
 def test_a_brownian_bridge():

@@ -42,8 +42,8 @@ np.save(sys.argv[1], np.concatenate([field / field.std() for field in fields]))
 def test_blas_kernels_and_threads_change_nothing(tmp_path):
     is_x86 = platform.machine().lower() in ("x86_64", "amd64")
     fields = []
-    for kernel, threads in (None, 1), ("Nehalem", 1), ("Sandybridge", 3):
-        options = {"OPENBLAS_NUM_THREADS": str(threads)}
+    for kernel, threads in (None, 1), ("Nehalem", 1), ("Sandybridge", 2):
+        options = {"OPENBLAS_NUM_THREADS": str(threads), "OPENBLAS_THREAD_TIMEOUT": "4"}
         options |= {"OPENBLAS_CORETYPE": kernel} if kernel and is_x86 else {}
         path = tmp_path / f"{kernel}.npy"
         subprocess.run([sys.executable, "-c", SINGULAR, path], env=os.environ | options, check=True)

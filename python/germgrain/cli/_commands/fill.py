@@ -33,7 +33,9 @@ def _output_type(known: Array, asked: str | None, output: Path) -> np.dtype[Any]
     with np.errstate(all="ignore"):
         is_kept = dtype.kind != "b" and (known.astype(dtype) == known).all()
     if not is_kept:
-        raise ValueError(f"--dtype must keep the known values, which are {known.dtype}, got {dtype}")
+        raise ValueError(
+            f"--dtype must keep the known values, which are {known.dtype}, got {dtype}"
+        )
     if output.suffix.lower() == ".png" and dtype not in (np.uint8, np.uint16):
         raise ValueError(f"a .png keeps uint8 or uint16 values, got {dtype}; use .tif or .npy")
     return dtype
@@ -87,7 +89,7 @@ def _fill(
     if not holes:
         warnings.warn("nothing is missing; --missing names a value that marks holes", stacklevel=1)
 
-    filling = fit_filling(data.astype(float).filled(np.nan), grid, kind, seed, threads)
+    filling = fit_filling(np.ma.filled(data.astype(float), np.nan), grid, kind, seed, threads)
     drawn = filling.draw(seed, count, threads, shows_progress(progress))
     for note in filling.notes:
         say("note", note)

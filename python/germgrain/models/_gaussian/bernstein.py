@@ -21,9 +21,9 @@ from germgrain.spaces._space import require_space
 
 @dataclass(frozen=True)
 class BernsteinField(GaussianModel):
-    """The pinned Gaussian field whose structure function is F(that of `base`), where
+    """The pinned Gaussian field whose structure function is F(that of `base`).
 
-    F(u) = linear u + the integral of 1 - exp(-a u) against a measure on a > 0.
+    Here F(u) = linear u + the integral of 1 - exp(-a u) against a measure on a > 0.
 
     The measure is a `density`, which takes arrays, plus `atoms`, a mapping from a to its mass. For
     example, the density exp(-a) / a gives log(1 + u).

@@ -1,6 +1,7 @@
 """A Gaussian field in other units."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -104,7 +105,7 @@ class Scaled(GaussianModel):
 
     def _spectral_measure(self) -> HyperbolicSpectrum:
         measure, gain = self.model._spectral_measure(), self.factor**2
-        densities = {
+        densities: dict[str, Any] = {
             name: lambda x, density=density: gain * np.asarray(density(x))
             for name in ("upper", "lower")
             if (density := getattr(measure, name))

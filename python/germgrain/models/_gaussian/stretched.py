@@ -14,7 +14,7 @@ from germgrain.sites import Grid, Sites
 
 
 @storable
-class StretchedGaussian(Stretched, GaussianModel):  # type: ignore[misc]
+class StretchedGaussian(Stretched, GaussianModel):
     """What `Stretched` makes of a Gaussian model. It is exact on grids, at any angle.
 
     Parameters

@@ -34,8 +34,8 @@ class Conditioned(GaussianModel):
     near and far sites, not all, and `sampling_error` measures the effect.
 
     The variance from `predict` is exact while sites times data squared is below about 2e12, and
-    for up to 24 sites. Beyond that, for data on a flat grid, each site uses only the data that matter
-    most, which makes it slightly too large. Six sites are checked, with a warning above 2%.
+    for up to 24 sites. Beyond that, for data on a flat grid, each site uses only the data that
+    matter most, which makes it slightly too large. Six sites are checked, with a warning above 2%.
 
     Parameters
     ----------

@@ -52,12 +52,12 @@ def _wide_holes(kriging: Kriging, targets: Array) -> Iterator[tuple[Array, Array
     lattice, order = kriging.lattice, shuffled(len(kriging.points))
     assert lattice is not None
     margin = 3 * (np.array(lattice.shape) > 1)
-    shape = lattice.shape + 2 * margin
+    shape: Array = np.add(lattice.shape, 2 * margin)
     data, sites = (
         tuple(np.clip(lattice_steps(lattice, points)[0] + margin, 0, shape - 1).T)
         for points in (kriging.points, targets)
     )
-    is_known = np.zeros(shape, bool)
+    is_known = np.zeros(shape.tolist(), bool)
     is_known[data] = True
     holes = scipy.ndimage.label(~scipy.ndimage.maximum_filter(is_known, 5))[0]
     holes = scipy.ndimage.maximum_filter(holes, 5)
@@ -68,7 +68,7 @@ def _wide_holes(kriging: Kriging, targets: Array) -> Iterator[tuple[Array, Array
         depths = scipy.ndimage.distance_transform_edt(holes != hole)[data]
         # A datum is kept with the chance (2.5 / depth)^2.
         ranks = (order + 1) / len(order) * depths**2
-        wanted = max(np.count_nonzero(ranks <= 2.5**2), _MOST_NEIGHBOURS)
+        wanted = max(int((ranks <= 2.5**2).sum()), _MOST_NEIGHBOURS)
         affordable = min(math.sqrt(_MOST_WORK / 2 / sizes[hole - 1]), 6000)
         if wanted <= 3 * affordable:
             chosen = np.argsort(ranks, kind="stable")[: int(min(wanted, affordable))]

@@ -35,7 +35,7 @@ def matches(space: Space, sites: Sites, points: Array) -> tuple[Array, Array, Ar
         found = np.flatnonzero(is_on & ((steps >= 0) & (steps < sites.shape)).all(axis=1))
         index = steps[found].T
         places = np.stack([axis[i] for axis, i in zip(sites.axes(), index, strict=True)], axis=-1)
-        return np.ravel_multi_index(index, sites.shape), found, places
+        return np.asarray(np.ravel_multi_index(index, sites.shape)), found, places
     rows, box = rows_of(sites), space.lengths if isinstance(space, Torus) else None
     tree = scipy.spatial.KDTree(wrapped(space, points), boxsize=box, balanced_tree=False)
     slack = 4e-15 * np.maximum(np.abs(rows).max(axis=1), max(box or [0])) + 1e-150

@@ -25,6 +25,8 @@ from germgrain.sites import Grid
 FEW_DATA = 2048
 """Up to this many, factorising is quicker than iterating."""
 _NEIGHBOURS, _MOST_STEPS = 20, 300
+_WORST = 0.02
+"""The largest relative residual: it adds about its square to the variance in a hole."""
 
 
 class TooSmoothError(ValueError):
@@ -50,6 +52,7 @@ class Factorised:
         matrix = correlations(covariance, points, self._deviation, precision, threads)
         np.fill_diagonal(matrix, variance > 0)
         self._tolerance = rounding(len(points), precision)
+        self._basis: Array
         whole, self._basis = (
             ordered_factor(matrix, self._tolerance) if len(points) else (matrix, np.arange(0))
         )
@@ -112,12 +115,14 @@ class Iterative:
 
         operator = scipy.sparse.linalg.LinearOperator((size, size), apply, dtype=float)
         wanted = whitener @ values
+        if not (length := np.linalg.norm(wanted)):
+            return np.zeros(size)
         with np.errstate(all="ignore"):
-            white, failed = scipy.sparse.linalg.cg(
-                operator, wanted, rtol=1e-11, maxiter=_MOST_STEPS
-            )
-        # The iteration's own residual goes on falling after rounding has stopped the true one.
-        if failed or not np.linalg.norm(apply(white) - wanted) <= 1e-2 * np.linalg.norm(wanted):
+            # How far the product is from linear shows its rounding, below which no residual falls.
+            blur = np.linalg.norm(apply(3 * wanted) / 3 - apply(wanted)) / length
+            options = {"rtol": min(max(1e-11, 2 * blur), _WORST), "maxiter": _MOST_STEPS}
+            white, failed = scipy.sparse.linalg.cg(operator, wanted, **options)
+        if failed or not np.linalg.norm(apply(white) - wanted) <= 2 * _WORST * length:
             raise TooSmoothError
         return np.asarray(whitener.T @ white)
 

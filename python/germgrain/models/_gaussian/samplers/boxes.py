@@ -80,7 +80,7 @@ class Box:
         return [fast_period(2 * factor * (count - 1)) for count in self.shape]
 
     def padded(self, f: Radial, periods: Sequence[int], block: int, threads: int) -> Array:
-        """f of the distance to the nearest periodic image, as `Circulant` takes it."""
+        """The f of the distance to the nearest periodic image, as `Circulant` takes it."""
         first, *lags = (
             np.arange(n // 2 + 1) * x for n, x in zip(periods, self._spacing, strict=True)
         )

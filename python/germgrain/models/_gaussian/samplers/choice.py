@@ -88,7 +88,7 @@ def choose_sampler(model: GaussianLaw, sites: Sites) -> Sampler:
         whole = np.rint(periods)
         if np.allclose(periods, whole, rtol=1e-14, atol=0) and whole.prod() < count**2:
             # The covariance of round grains is even along each axis, and on a circle every one is.
-            is_even = model._is_isotropic or np.count_nonzero(whole > 1) < 2
+            is_even = model._is_isotropic or int((whole > 1).sum()) < 2
             return Periodic(sites, covariance, [int(n) for n in whole], precision, is_even)
     if not isinstance(sites, PointArray):
         require_few(count)

@@ -26,7 +26,7 @@ class Dense(Sampler):
         most: int = MOST_POINTS,
         is_portable: bool = False,
     ) -> None:
-        """The points that are `blank` get 0. If `is_portable`, all machines round the variances alike."""
+        """`blank` points get 0. If `is_portable`, all machines round the variances alike."""
         self._is_portable = is_portable
         self._covariance, self._precision, self._blank = covariance, precision, blank
         self._points, self._rows = np.unique(points + 0.0, axis=0, return_inverse=True)

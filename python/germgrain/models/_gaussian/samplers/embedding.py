@@ -21,8 +21,10 @@ from germgrain.sites import Grid
 
 
 class Embedding(Sampler):
-    """Tries its `choices` in turn. A positive one is the reach of the covariance, in diameters of
-    the box, and a negative one stands for plain padding by that factor.
+    """Tries its `choices` in turn.
+
+    A positive one is the reach of the covariance, in diameters of the box, and a negative one
+    stands for plain padding by that factor.
     """
 
     _circulant: Circulant
@@ -61,7 +63,9 @@ class Embedding(Sampler):
 
 
 class Stationary(Embedding):
-    """Plain padding (Wood and Chan), or, where the covariance is long for the grid, a constant plus
+    """An isotropic covariance.
+
+    Plain padding (Wood and Chan), or, where the covariance is long for the grid, a constant plus
     a covariance that is cut off beyond the grid's diameter (after Gneiting et al., 2006).
     """
 
@@ -103,8 +107,9 @@ class Stationary(Embedding):
 
 
 class Anisotropic(Embedding):
-    """A stationary covariance that depends on the direction. Periods beyond its reach are always
-    positive; padding is tried first where that is smaller.
+    """A stationary covariance that depends on the direction.
+
+    Periods beyond its reach are always positive; padding is tried first where that is smaller.
     """
 
     def __init__(

@@ -18,7 +18,9 @@ from germgrain.sites import HealpixGrid
 
 
 class Harmonics(Sampler):
-    """A rough field has much variance above any band limit. So the spectrum fades out between the
+    """A sum of harmonics, and white noise for those that the pixels cannot resolve.
+
+    A rough field has much variance above any band limit. So the spectrum fades out between the
     degrees 4 nside and 8 nside, which leaves a rest that is nearly independent from pixel to pixel,
     and that is added as white noise. A field with a last degree is drawn exactly.
     """

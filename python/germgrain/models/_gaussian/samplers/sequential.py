@@ -1,6 +1,8 @@
 """A picture of the hyperbolic plane, each pixel given its nearest earlier ones (Vecchia, 1988)."""
 
 import warnings
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import scipy
@@ -19,8 +21,10 @@ _STEP = 0.004
 
 
 class Sequential(Sampler):
-    """The origin and 3000 pixels from all over the disc are drawn exactly. The others follow from
-    coarse to fine, four quarter turns of a pixel at a time, which share their weights.
+    """The origin and 3000 pixels from all over the disc are drawn exactly.
+
+    The others follow from coarse to fine, four quarter turns of a pixel at a time, which share
+    their weights.
     """
 
     is_serial = True
@@ -40,7 +44,7 @@ class Sequential(Sampler):
         self._tabulate()
         self._variances = self._covariance(*[points[:, None].view(float)] * 2)
         # Side by side, because each has stretches that keep only one thread busy.
-        jobs = [self._start.prepare, self._neighbours]
+        jobs: list[Callable[[int], Any]] = [self._start.prepare, self._neighbours]
         _, self._near = in_threads(lambda job: job(threads), jobs, threads)
         # A smooth field has large weights, which can amplify errors from stage to stage.
         errors = {}
