@@ -76,6 +76,17 @@ def test_the_kind_of_a_series_is_found_and_its_gaps_are_filled(kind, hurst, caps
     assert np.mean((filled - truth)[:, holes] ** 2) == pytest.approx(spread, rel=0.35)
 
 
+def test_a_long_path_is_filled_in_pieces(monkeypatch):
+    monkeypatch.setattr(_filling, "_PIECE", 500)
+    model, grid = gg.FractionalBrownian(LINE, 0.9), gg.Grid(8000)
+    truth, holes = model.sample(grid, seed=1), np.arange(8000) % 50 < 15
+    filling = _filling.Filling(np.where(holes, np.nan, truth), grid, "path", None, model, 0)
+    filled = np.tile(truth, (4, 1))
+    filled[:, holes] = filling.draw(2, 4, None, False)
+    assert "pieces" in filling.notes[0]
+    assert_as_rough(filled, truth, holes)
+
+
 def test_the_noise_that_fills_is_the_steps_of_the_fitted_path():
     steps, sites = _filling.FractionalNoise(0.8, 2, 0.1), gg.Grid(30, 0.1).points()
     path = gg.FractionalBrownian(LINE, 0.8, 2).covariance(sites[:, None], sites)

@@ -1,15 +1,17 @@
 """Fills the holes of a series or a field from a fitted fractional model."""
 
+import itertools
 import math
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import scipy
 
 from germgrain._support.checks import Array
-from germgrain._support.seeds import seed_words
+from germgrain._support.seeds import seed_number, seed_words
+from germgrain._support.threads import slices
 from germgrain.fit._fractional.entry import fractional
 from germgrain.fit._result import Fit, FitWarning
 from germgrain.hurst import HurstWarning, estimate
@@ -21,7 +23,7 @@ from germgrain.sites import Grid
 
 _MOST_DATA = 2**18
 """With more known cells than this, those far from every hole are thinned."""
-_WHOLE_DEPTH, _SMOOTHEST, _STREAM = 8, 0.99, 4
+_WHOLE_DEPTH, _PIECE, _SMOOTHEST, _STREAM = 8, 2**14, 0.99, 4
 
 
 @dataclass
@@ -42,6 +44,29 @@ class Filling:
         is_hole = np.isnan(self.values)
         if not is_hole.any():
             return np.empty((size, 0))
+        if self.kind == "path" and len(is_hole) > 4 * _PIECE:
+            return self._in_pieces(is_hole, seed, size, threads)
+        return self._at_once(is_hole, seed, size, threads, progress)
+
+    def _in_pieces(self, is_hole: Array, seed: int, size: int, threads: int | None) -> Array:
+        """Over a whole long path, the variance grows past the digits that its steps need."""
+        clearance, parts = scipy.ndimage.distance_transform_cdt(~is_hole), []
+        blocks = slices(len(is_hole), _PIECE)[1:-1]
+        cuts = [x.start + int(clearance[x].argmax()) for x in blocks if clearance[x].any()]
+        for number, (start, stop) in enumerate(itertools.pairwise([0, *cuts, len(is_hole)])):
+            if count := int(is_hole[start:stop].sum()):
+                margin = max(_PIECE // 8, count)
+                window = slice(max(start - margin, 0), stop + margin)
+                piece = replace(self, values=self.values[window], grid=self.grid[window], notes=[])
+                own = seed_number(np.random.SeedSequence([seed, number]))
+                drawn = piece._at_once(is_hole[window], own, size, threads, False)
+                parts.append(drawn[:, is_hole[window.start : start].sum() :][:, :count])
+        self.notes.append("the path is filled in overlapping pieces, cut far from its holes")
+        return np.concatenate(parts, axis=1)
+
+    def _at_once(
+        self, is_hole: Array, seed: int, size: int, threads: int | None, progress: bool
+    ) -> Array:
         window, is_used = self._near_holes(is_hole)
         grid, is_hole = self.grid[window], is_hole[window]
         tilt = self._tilt(grid, self.values[window], is_used)
@@ -93,7 +118,9 @@ def fit_filling(values: Array, grid: Grid, kind: str | None, seed: int, threads:
     if kind is None and values.ndim > 1:
         kind = "field"
     elif kind is None:
-        kind = "path" if _estimate(values, "noise", threads).hurst > 0.95 else "noise"
+        # Allowing for short memory can explain a path away, and allowing nothing a rough one.
+        found = (_estimate(values, "noise", threads, allow).hurst for allow in ((), None))
+        kind = "path" if any(hurst > 0.95 for hurst in found) else "noise"
         notes.append(f"the series is taken as a {kind}; --kind says otherwise")
     if values.ndim > 1 and kind != "field":
         raise ValueError(f"a {kind} must have one axis, got the shape {values.shape}; use field")
@@ -110,9 +137,9 @@ def fit_filling(values: Array, grid: Grid, kind: str | None, seed: int, threads:
     return Filling(values, grid, kind, fit, model, noise, notes)
 
 
-def _estimate(values: Array, kind: str, threads: Any) -> Any:
+def _estimate(values: Array, kind: str, threads: Any, allow: Any = None) -> Any:
     with warnings.catch_warnings(action="ignore", category=HurstWarning):
-        return estimate(values, kind=kind, threads=threads)
+        return estimate(values, kind=kind, threads=threads, allow=allow)
 
 
 def _stationary_steps(model: FractionalBrownian, kind: str, grid: Grid) -> GaussianModel:

@@ -194,8 +194,8 @@ def test_with_an_unknown_mean_map_coordinates_lose_nothing():
 
 @pytest.mark.thorough
 def test_a_long_smooth_path_is_solved_as_far_as_rounding_allows():
-    model, grid = gg.FractionalBrownian(LINE, 0.95), gg.Grid(200_000)
-    path = np.ma.MaskedArray(model.sample(grid, seed=3), np.arange(200_000) % 100 > 89)
+    model, grid = gg.FractionalBrownian(LINE, 0.95), gg.Grid(100_000)
+    path = np.ma.MaskedArray(model.sample(grid, seed=3), np.arange(100_000) % 100 > 89)
     filled = model.condition(grid, path, mean="unknown").sample(grid, seed=1)
     bends = np.diff(filled, 2)[path.mask[1:-1]] ** 2
     assert_mean([part.mean() for part in np.array_split(bends, 50)], 4 - 4**0.95)

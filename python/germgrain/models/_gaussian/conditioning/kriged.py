@@ -79,10 +79,12 @@ class Kriged(Sampler):
         return joint.carrier_error() + float(np.max(np.abs(drawn - wanted) / whole))
 
     def _hardest(self, places: Array) -> Array:
-        """The places next to data between sites, and those farthest from all data."""
+        """The places next to data between sites, in the corners, and farthest from all data."""
         loose = self._joint.nodes[self._joint.loose_nodes]
         tree = scipy.spatial.KDTree(places, balanced_tree=False)
         chosen = tree.query(loose[shuffled(len(loose))[: 2 * _PROBES // 3]])[1].tolist()
+        for signs in (1, 1), (1, -1), (-1, 1), (-1, -1):
+            chosen.append((places @ np.resize(signs, places.shape[1])).argmax())
         gaps = scipy.spatial.KDTree(self._kriging.points).query(places)[0]
         while len(chosen) < _PROBES:
             chosen.append(gaps.argmax())

@@ -95,7 +95,7 @@ class Iterative:
         weights, left = local_weights(
             self.covariance, points[order], noise[order], near, prior.precision, threads
         )
-        back = np.argsort(order)
+        back, self._detail = np.argsort(order), math.sqrt(np.median(left))
         steps = scipy.sparse.eye_array(len(points), format="csr") - weights
         self._whitener = (scipy.sparse.diags_array(left**-0.5) @ steps)[back][:, back]
 
@@ -104,27 +104,34 @@ class Iterative:
         return np.array(list(in_threads(lambda row: self._solve(row, inner), list(rows), threads)))
 
     def _solve(self, values: Array, threads: int) -> Array:
-        """In the whitened system, a residual is measured against each datum's own freedom."""
         whitener, size = self._whitener, len(values)
 
+        def times(weights: Array) -> Array:
+            return np.asarray(self._product(weights[None], threads)[0] + self._noise * weights)
+
         def apply(white: Array) -> Array:
-            weights = whitener.T @ white
-            return np.asarray(
-                whitener @ (self._product(weights[None], threads)[0] + self._noise * weights)
-            )
+            return np.asarray(whitener @ times(whitener.T @ white))
 
         operator = scipy.sparse.linalg.LinearOperator((size, size), apply, dtype=float)
-        wanted = whitener @ values
+        weights, missed, wanted = np.zeros(size), values, whitener @ values
         if not (length := np.linalg.norm(wanted)):
-            return np.zeros(size)
+            return weights
         with np.errstate(all="ignore"):
             # How far the product is from linear shows its rounding, below which no residual falls.
             blur = np.linalg.norm(apply(3 * wanted) / 3 - apply(wanted)) / length
-            options = {"rtol": min(max(1e-11, 2 * blur), _WORST), "maxiter": _MOST_STEPS}
-            white, failed = scipy.sparse.linalg.cg(operator, wanted, **options)
-        if failed or not np.linalg.norm(apply(white) - wanted) <= 2 * _WORST * length:
+            options = {"rtol": max(1e-11, 20 * blur), "maxiter": _MOST_STEPS}
+            # What is missed counts against the finest detail, so a wide field needs several rounds.
+            error, failed = math.inf, not blur < _WORST
+            while not failed and error > 1e-7:
+                white, failed = scipy.sparse.linalg.cg(operator, whitener @ missed, **options)
+                weights += whitener.T @ white
+                missed, before = values - times(weights), error
+                error = float(np.linalg.norm(missed) / (self._detail * length))
+                if not error < before / 4:
+                    break
+        if not error <= (1e-6 if failed else _WORST):
             raise TooSmoothError
-        return np.asarray(whitener.T @ white)
+        return weights
 
 
 class Solver:
