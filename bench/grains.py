@@ -183,15 +183,16 @@ def long_fibres() -> Iterator[Figure]:
     yield _counts("long", None)
 
 
-_PEAK = """
-import resource, sys
+_PEAK = r"""
+import re, sys
 from bench.grains import THREADS, gg, workload
+def status(name):
+    return 1024 * int(re.search(name + r":\s*(\d+)", open("/proc/self/status").read())[1])
 model, grid = workload(sys.argv[1])
 model.sample(gg.Grid((2,) * grid.dim), seed=1)
-before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+before = status("VmRSS")
 field = model.sample(grid, seed=1, threads=THREADS)
-growth = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
-print(growth * (1 if sys.platform == "darwin" else 1024) - field.nbytes)
+print(status("VmHWM") - before - field.nbytes)
 """
 
 

@@ -126,10 +126,11 @@ struct Placed {
 
   /// If true, the grain covers no point of the box.
   GERMGRAIN_INLINE bool misses(const Box& box) const {
-    bool apart = false;
+    double apart = 0;
     for (std::size_t k = 0; k < box.dim; ++k)
-      apart |= (box.high[k] - centre[k] < low[k]) | (box.low[k] - centre[k] > high[k]);
-    if (apart) return true;
+      apart = greater(
+          apart, greater(low[k] - (box.high[k] - centre[k]), (box.low[k] - centre[k]) - high[k]));
+    if (apart > 0) return true;
     const std::size_t v = v_axis(box.dim), w = w_axis(box.dim);
     const Interval found = across(box.dim, greater(box.low[w] - centre[w], low[w]),
                                   lesser(box.high[w] - centre[w], high[w]));

@@ -87,7 +87,6 @@ class ShapeOf final : public Shape {
   void supports(const Lengths& l, const Directions& u, double* found) const override {
     detail::vectorised([&] {
       const Lengths own = l;
-      GERMGRAIN_LANES
       for (std::size_t i = 0; i < 2 * directions; ++i)
         found[i] = convex_.support(own, Vector{u[0][i], u[1][i], u[2][i]});
     });
@@ -98,7 +97,7 @@ class ShapeOf final : public Shape {
       // Copies, which the stores cannot alias, so that what depends on them leaves the loop.
       const Lengths own = l;
       const Lines all = lines;
-      GERMGRAIN_LANES
+      // No pragma: Clang would warn about a user's shape that it cannot vectorise.
       for (std::size_t i = 0; i < all.count; ++i) {
         const Span span =
             convex_.span(own, moved(scaled(all.a, all.first[i]), all.second[i], all.b), all.d);

@@ -79,15 +79,15 @@ class SitePainter : public GrainSink {
     }
     const std::size_t dim = tree_.dim(), v = v_axis(dim);
     for (std::uint32_t i = cluster.begin; i < cluster.end; ++i) {
-      bool inside = true;
+      double apart = 0;
       for (std::size_t k = 0; k < dim; ++k) {
         const double offset = tree_.column(k)[i] - grain.centre[k];
-        inside &= (offset >= grain.low[k]) & (offset <= grain.high[k]);
+        apart = greater(apart, greater(grain.low[k] - offset, offset - grain.high[k]));
       }
       positions_[queued_] = i;
       first_[queued_] = dim == 3 ? tree_.column(0)[i] - grain.centre[0] : 0;
       second_[queued_] = tree_.column(v)[i] - grain.centre[v];
-      if ((queued_ += inside ? 1u : 0u) == capacity) finish(grain);
+      if ((queued_ += apart > 0 ? 0u : 1u) == capacity) finish(grain);
     }
     worker_.spend(cluster.end - cluster.begin);
   }

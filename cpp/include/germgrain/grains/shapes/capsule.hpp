@@ -15,20 +15,17 @@ struct Capsule {
   }
 
   // A line enters the capsule where it enters the endless tube, or else the ball at the nearer end.
-  Span span(const Lengths& l, const Vector& p, const Vector& d) const {
+  GERMGRAIN_INLINE Span span(const Lengths& l, const Vector& p, const Vector& d) const {
     const double radius = l[0] * hair, half = l[1] * (hair / 2);
     const Span tube = ball_span({0, p[1], p[2]}, {0, d[1], d[2]}, radius);
-    const auto ball_beside = [&](double t) {
-      const double centre = detail::clamped(p[0] + bounded(t) * d[0], -half, half);
-      return ball_span({p[0] - centre, p[1], p[2]}, d, radius);
-    };
-    const Span entry = ball_beside(tube.from), exit = ball_beside(tube.to);
-    const auto on_side = [&](double t) { return std::abs(p[0] + bounded(t) * d[0]) <= half; };
-    return {on_side(tube.from) ? tube.from : entry.from, on_side(tube.to) ? tube.to : exit.to};
+    const double first = p[0] + detail::clamped(tube.from, -1e200, 1e200) * d[0];
+    const double last = p[0] + detail::clamped(tube.to, -1e200, 1e200) * d[0];
+    const double entry =
+        ball_span({p[0] - detail::clamped(first, -half, half), p[1], p[2]}, d, radius).from;
+    const double exit =
+        ball_span({p[0] - detail::clamped(last, -half, half), p[1], p[2]}, d, radius).to;
+    return {std::abs(first) <= half ? tube.from : entry, std::abs(last) <= half ? tube.to : exit};
   }
-
- private:
-  static double bounded(double t) { return detail::clamped(t, -1e200, 1e200); }
 };
 
 }  // namespace germgrain::grains
