@@ -19,7 +19,7 @@ class BooleanModel(StationaryCounts):
     """The predictions that `germgrain.morphology` measures. Weights play no part in them."""
 
     def minkowski(self) -> Minkowski:
-        """Predict the Minkowski functionals of the covered set, by Miles' formulas.
+        """Predict the Minkowski functionals of the covered set, by the formulas of Miles (1976).
 
         They describe the set itself. The Euler number of its pixels differs from them at any
         resolution, since each cusp between two grains can add or close a hole.
@@ -29,11 +29,6 @@ class BooleanModel(StationaryCounts):
         germgrain.grains.Minkowski
             The `fraction`, and per unit volume the `surface`, `curvature` and `euler` number. The
             last two are nan for grains that have a preferred direction.
-
-        References
-        ----------
-        Miles (1976), Estimating aggregate and overall characteristics from thick sections by
-        transmission microscopy, Journal of Microscopy 107.
 
         Examples
         --------

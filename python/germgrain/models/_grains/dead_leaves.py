@@ -47,10 +47,6 @@ class DeadLeaves(GrainModel):
     colours
         A scipy.stats law, from which each leaf draws its own. By default uniform on (0, 1).
 
-    References
-    ----------
-    Kendall and Thönnes (1999), Perfect simulation in stochastic geometry, Pattern Recognition 32.
-
     Examples
     --------
     >>> import germgrain as gg
