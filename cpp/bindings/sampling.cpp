@@ -45,12 +45,47 @@ detail::Plan plan(const detail::Scene& scene, const Sites& sites, const Call& ca
   return detail::make_plan(scene, sites, call.watched(false));
 }
 
+/// Some of a set of points, with the cuts that they have in the whole set.
+struct PointWindow {
+  Points points;
+  std::vector<int> cuts;
+};
+
+detail::Plan plan(const detail::Scene& scene, const PointWindow& window, const Call& call) {
+  const py::gil_scoped_release unlocked;
+  return detail::make_plan(scene, window.points, call.watched(false), window.cuts);
+}
+
 template <class Sites>
-void bind_for(py::module_& module) {
+void bind_sample(py::module_& module) {
   module.def("sample", [](const Model& model, const Sites& sites, const Seed& seed,
                           const Call& call, const py::dtype& dtype, std::optional<py::array> out) {
     return run(plan(detail::Scene(model), sites, call), seed, call, dtype, std::move(out));
   });
+}
+
+void bind_windows(py::module_& module) {
+  using Cuts = py::array_t<int, py::array::c_style>;
+  py::class_<PointWindow>(module, "PointWindow")
+      .def(py::init([](const Points& points, const Cuts& cuts) {
+             return PointWindow{points, {cuts.data(), cuts.data() + cuts.size()}};
+           }),
+           py::keep_alive<1, 2>());
+  module.def("point_cuts", [](const Model& model, const Points& points, const Call& call) {
+    std::vector<int> cuts;
+    {
+      const py::gil_scoped_release unlocked;
+      cuts = detail::point_cuts(detail::Scene(model), points, call.watched(false));
+    }
+    return Cuts(static_cast<py::ssize_t>(cuts.size()), cuts.data());
+  });
+  bind_sample<PointWindow>(module);
+  bind_sample<detail::RingWindow>(module);
+}
+
+template <class Sites>
+void bind_for(py::module_& module) {
+  bind_sample<Sites>(module);
   module.def("cost", [](const Model& model, const Sites& sites, const Call& call,
                         std::size_t item) {
     const Cost cost = plan(detail::Scene(model), sites, call).cost(call.options.replicates, item);
@@ -92,6 +127,7 @@ void bind_sampling(py::module_& module) {
   bind_for<Points>(module);
   bind_for<RingGrid>(module);
   bind_for<DiscGrid>(module);
+  bind_windows(module);
 }
 
 }  // namespace germgrain::bindings

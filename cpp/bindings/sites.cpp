@@ -10,9 +10,21 @@ void bind_sites(py::module_& module) {
   py::class_<Axis>(module, "Axis")
       .def(py::init<std::int64_t, double, double, std::int64_t, std::int64_t>());
   py::class_<Grid>(module, "Grid").def(py::init<std::vector<Axis>>());
-  py::class_<RingGrid>(module, "RingGrid").def("points", [](const RingGrid& grid) {
-    return to_array(grid.points());
-  });
+  py::class_<RingGrid>(module, "RingGrid")
+      .def("points", [](const RingGrid& grid) { return to_array(grid.points()); })
+      .def("ring_count", &RingGrid::ring_count)
+      .def("ring_start", [](const RingGrid& grid, std::int64_t index) {
+        const detail::RingWindow before{grid, 0, index};
+        before.check();
+        return static_cast<std::int64_t>(before.size());
+      });
+  py::class_<detail::RingWindow>(module, "RingWindow")
+      .def(py::init<const RingGrid&, std::int64_t, std::int64_t, std::int64_t, std::int64_t>(),
+           py::keep_alive<1, 2>())
+      .def("points", [](const detail::RingWindow& window) {
+        window.check();
+        return to_array(window.points());
+      });
   py::class_<HealpixGrid, RingGrid>(module, "HealpixGrid").def(py::init<std::int64_t>());
   py::class_<LatLonGrid, RingGrid>(module, "LatLonGrid")
       .def(py::init<std::int64_t, std::int64_t>());

@@ -16,6 +16,12 @@ struct Slant {
   const double* high = nullptr;
 };
 
+/// Part of the ordinary sphere: the longitudes from west to east, in turns, at least `inner` from
+/// the axis.
+struct Sector {
+  double west, east, inner;
+};
+
 /// The box around some sites. It borrows its arrays.
 struct Box {
   std::size_t dim = 0;
@@ -27,6 +33,8 @@ struct Box {
   double within = infinity;
   /// If it has a map, the sites also lie in this, and balls that miss it may be left undrawn.
   Slant slant = {};
+  /// If set, the sites also lie in this.
+  const Sector* sector = nullptr;
 
   double magnitude(std::size_t k) const { return greater(std::abs(low[k]), std::abs(high[k])); }
 

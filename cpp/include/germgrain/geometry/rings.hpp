@@ -40,24 +40,63 @@ class RingGrid {
   }
 
   /// The unit vectors of the sites, as rows.
-  std::vector<double> points() const {
-    std::vector<double> rows;
-    rows.reserve(3 * static_cast<std::size_t>(size()));
-    for (std::int64_t i = 0; i < ring_count(); ++i) {
-      const detail::Ring at = ring(i);
-      for (std::int64_t j = 0; j < at.count; ++j) {
-        const detail::SineCosine turn = detail::sine_cosine(at.turns(j));
-        rows.insert(rows.end(), {at.across * turn.cosine, at.across * turn.sine, at.z});
-      }
-    }
-    return rows;
-  }
+  std::vector<double> points() const;
 
   virtual std::int64_t ring_count() const = 0;
   virtual detail::Ring ring(std::int64_t index) const = 0;
   /// Turns heights z in [-1, 1] into fractional indices of rings.
   virtual void locate(double* values, std::size_t count) const = 0;
 };
+
+namespace detail {
+
+/// The rings [first, stop) of a grid, which it borrows. If the rings are equally long, it may hold
+/// only some `columns` of them. Its sites have the values that they have in the whole grid.
+struct RingWindow {
+  const RingGrid& grid;
+  std::int64_t first, stop, first_column = 0, columns = all;
+
+  static constexpr std::int64_t all = -1;
+
+  std::int64_t width(const Ring& ring) const { return columns == all ? ring.count : columns; }
+
+  double size() const {
+    if (first == stop) return 0;
+    if (columns != all) return static_cast<double>((stop - first) * columns);
+    const Ring last = grid.ring(stop - 1);
+    return static_cast<double>(last.start + last.count - grid.ring(first).start);
+  }
+
+  std::vector<double> points() const {
+    std::vector<double> rows;
+    rows.reserve(3 * static_cast<std::size_t>(size()));
+    for (std::int64_t i = first; i < stop; ++i) {
+      const Ring at = grid.ring(i);
+      for (std::int64_t j = first_column; j < first_column + width(at); ++j) {
+        const SineCosine turn = sine_cosine(at.turns(j));
+        rows.insert(rows.end(), {at.across * turn.cosine, at.across * turn.sine, at.z});
+      }
+    }
+    return rows;
+  }
+
+  void check() const {
+    require(0 <= first && first <= stop && stop <= grid.ring_count(),
+            "a window must lie in the rings [0, ", grid.ring_count(), "], got ", first, " to ",
+            stop);
+    require(columns == all
+                ? first_column == 0
+                : first_column >= 0 && columns >= 0 && columns <= grid.ring(0).count - first_column,
+            "a window must lie in the columns [0, ", grid.ring(0).count, "], got ", columns,
+            " from ", first_column);
+  }
+};
+
+}  // namespace detail
+
+inline std::vector<double> RingGrid::points() const {
+  return detail::RingWindow{*this, 0, ring_count()}.points();
+}
 
 /// The pixel centres of HEALPix (Gorski et al., 2005) in RING order.
 class HealpixGrid final : public RingGrid {

@@ -35,6 +35,12 @@ class Stretch {
             " a factor of 1e8 of each other");
   }
 
+  static Stretch identity(std::size_t dim) {
+    std::vector<double> matrix(dim * dim);
+    for (std::size_t k = 0; k < dim; ++k) matrix[k * dim + k] = 1;
+    return {dim, std::move(matrix)};
+  }
+
   std::size_t dim() const { return dim_; }
   double at(std::size_t row, std::size_t column) const { return matrix_[row * dim_ + column]; }
   double inverse(std::size_t row, std::size_t column) const {

@@ -56,14 +56,20 @@ inline std::vector<int> ring_cuts(const Scene& scene, const RingGrid& grid) {
   return cuts;
 }
 
-inline Plan make_plan(const Scene& scene, const RingGrid& grid, const Options& options) {
-  const Box bounds = checked_bounds(scene.space, grid);
-  Plan plan(scene, grid.size(), options);
-  std::vector<int> cuts = ring_cuts(scene, grid);
+inline Plan make_plan(const Scene& scene, const RingWindow& window, const Options& options) {
+  const Box bounds = checked_bounds(scene.space, window.grid);
+  window.check();
+  Plan plan(scene, window.size(), options);
+  if (window.size() == 0) return plan;
+  std::vector<int> cuts = ring_cuts(scene, window.grid);
   const Process& process = plan.lay_out(scene, bounds, cuts, options);
   plan.pin_alone(scene, cuts, options);
-  plan.count_with(std::make_unique<RingCounter>(process, grid, std::move(cuts)));
+  plan.count_with(std::make_unique<RingCounter>(process, window, std::move(cuts)));
   return plan;
+}
+
+inline Plan make_plan(const Scene& scene, const RingGrid& grid, const Options& options) {
+  return make_plan(scene, RingWindow{grid, 0, grid.ring_count()}, options);
 }
 
 inline Plan make_plan(const Scene& scene, const DiscGrid& disc, const Options& options) {

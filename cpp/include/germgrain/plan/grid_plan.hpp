@@ -79,7 +79,10 @@ inline Plan make_plan(const Scene& scene, const Grid& grid, const Options& optio
   require_grid_of(scene.space, grid);
   Plan plan(scene, grid.size(), options);
   if (grid.size() == 0) return plan;
-  Tiling tiling(grid, scene.space.periods(), tile_budget(grid.size(), scene.is_weighted()));
+  // In space a tile has so much surface that a larger one pays, while there are enough for all.
+  const double share = lesser(grid.size() / 8, 0x1p23) / team_size(options.threads);
+  const double most = clamped(grid.dim() > 2 ? share : 0, 131072, 524288);
+  Tiling tiling(grid, scene.space.periods(), tile_budget(grid.size(), scene.is_weighted(), most));
   Box bounds = tiling.bounds().box();
   double gap = tiling.gap();
   std::vector<double> low(grid.dim()), high(grid.dim());

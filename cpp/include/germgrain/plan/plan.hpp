@@ -65,7 +65,9 @@ class Plan {
       index_bytes_ = scene.balls->centres.size() * (24 + 20 * static_cast<double>(bounds.dim));
     }
     if (process_->small_balls)
-      for (int cut : cuts) process_->small_balls->prepare(cut);
+      for (int cut : cuts)
+        process_->small_balls->prepare(cut,
+                                       static_cast<double>(cuts.size()) < sites_ / 64 ? sites_ : 0);
     if (cuts.empty()) finest_ = no_cut;
     return *process_;
   }

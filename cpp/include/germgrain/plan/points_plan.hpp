@@ -39,16 +39,14 @@ inline std::vector<int> site_cuts(const Scene& scene, const PointTree& tree,
   if (origin_gap == infinity) origin_gap = 1;
 
   std::vector<int> cuts(tree.count());
-  const auto cut_leaf = [&](const PointTree::Node& leaf, NearestSearch& search, double* site) {
-    for (std::size_t first = leaf.begin; first < leaf.end; first += lanes) {
-      const std::size_t count = (std::min)(lanes, leaf.end - first);
-      const double* gaps = search.separations(first, count);
-      for (std::size_t j = 0; j < count; ++j) {
-        tree.copy_point(first + j, site);
-        const double apart =
-            scene.is_pinned() ? largest_difference(site, origin.data(), tree.dim()) : infinity;
-        cuts[first + j] = cut(site, apart > 0 ? lesser(gaps[j], apart) : origin_gap);
-      }
+  const auto cut_leaf = [&](std::size_t id, NearestSearch& search, double* site) {
+    const PointTree::Node& leaf = tree.node(id);
+    const double* gaps = search.separations(static_cast<std::uint32_t>(id));
+    for (std::size_t j = 0; j < leaf.count(); ++j) {
+      tree.copy_point(leaf.begin + j, site);
+      const double apart =
+          scene.is_pinned() ? largest_difference(site, origin.data(), tree.dim()) : infinity;
+      cuts[leaf.begin + j] = cut(site, apart > 0 ? lesser(gaps[j], apart) : origin_gap);
     }
   };
   const std::size_t chunk = 128, nodes = tree.node_count();
@@ -59,7 +57,7 @@ inline std::vector<int> site_cuts(const Scene& scene, const PointTree& tree,
     for (std::int64_t task; worker.next(task);) {
       const std::size_t first = static_cast<std::size_t>(task) * chunk;
       for (std::size_t id = first; id < (std::min)(first + chunk, nodes); ++id) {
-        if (tree.node(id).is_leaf()) cut_leaf(tree.node(id), search, site.data());
+        if (tree.node(id).is_leaf()) cut_leaf(id, search, site.data());
         worker.spend(512 * tree.dim() * tree.dim());
       }
     }
@@ -68,28 +66,38 @@ inline std::vector<int> site_cuts(const Scene& scene, const PointTree& tree,
   return cuts;
 }
 
-/// As `site_cuts` for a tree of the sites' images, from their gaps before the map, as on a grid.
-inline std::vector<int> stretched_cuts(const Scene& scene, const Points& points,
-                                       const PointTree& images, const Options& options) {
-  if (!scene.small_balls) return {};
-  std::vector<double> rows(points[0], points[points.count()]);
+/// Each point's cut in the order given; then the origin's, if pinned. Under a stretch they come
+/// from the gaps before the map, as on a grid.
+inline std::vector<int> point_cuts(const Scene& scene, const Points& points,
+                                   const Options& options) {
+  if (!scene.small_balls || points.count() == 0) return {};
+  std::vector<double> rows;
+  if (scene.stretch() && points.dim() == scene.space.coordinates())
+    rows.assign(points[0], points[points.count()]);
   for (std::size_t i = 0; i < rows.size(); ++i)
     rows[i] *= scene.small_balls->gain(i % points.dim());
-  const PointTree tree({rows, points.dim()}, sites_per_leaf, options.threads, options.monitor);
-  std::vector<int> cuts = site_cuts(scene, tree, options), by_row(tree.count());
-  for (std::size_t i = 0; i < tree.count(); ++i) by_row[tree.row(i)] = cuts[i];
-  for (std::size_t i = 0; i < tree.count(); ++i) cuts[i] = by_row[images.row(i)];
+  const PointTree tree =
+      site_tree(scene, rows.empty() ? points : Points(rows, points.dim()), options);
+  const std::vector<int> sorted = site_cuts(scene, tree, options);
+  std::vector<int> cuts = sorted;
+  for (std::size_t i = 0; i < tree.count(); ++i) cuts[tree.row(i)] = sorted[i];
   return cuts;
 }
 
-inline Plan make_plan(const Scene& scene, const Points& points, const Options& options) {
+/// `given` is empty, or as from `point_cuts`. With the cuts that they have in a larger set, the
+/// points get the values that they have there.
+inline Plan make_plan(const Scene& scene, const Points& points, const Options& options,
+                      std::vector<int> given = {}) {
   Plan plan(scene, points.size(), options);
   const Stretch* stretch = points.dim() == scene.space.coordinates() ? scene.stretch() : nullptr;
   std::vector<double> rows = stretch ? mapped_rows(*stretch, points) : std::vector<double>{};
   PointTree tree = site_tree(scene, stretch ? Points(rows, points.dim()) : points, options);
   if (tree.count() == 0) return plan;
-  std::vector<int> cuts =
-      stretch ? stretched_cuts(scene, points, tree, options) : site_cuts(scene, tree, options);
+  if (stretch && given.empty()) given = point_cuts(scene, points, options);
+  std::vector<int> cuts = given.empty() ? site_cuts(scene, tree, options) : given;
+  require(cuts.size() == (scene.small_balls ? tree.count() + scene.is_pinned() : 0),
+          "cuts must be those of these points and this model, got ", cuts.size());
+  for (std::size_t i = 0; i < tree.count() && !given.empty(); ++i) cuts[i] = given[tree.row(i)];
   if (stretch) rows.assign(points[0], points[points.count()]);
   Box bounds = tree.box(0);
   if (!scene.space.is_flat()) bounds.within = tree.longest_point();

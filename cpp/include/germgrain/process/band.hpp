@@ -68,6 +68,23 @@ struct Band {
     }
   }
 
+  /// Taylor's series of radius / reach in 2 variate - 1, for a power law or a fixed radius. Returns
+  /// a bound on what the further terms add.
+  double expand(float* series, std::size_t terms) const {
+    std::fill_n(series, terms, 0.f);
+    if (is_fixed()) return series[0] = 1, 0;
+    const double middle = 1 - mass_ / 2, ratio = -mass_ / 2 / middle;
+    double term = 0.5;
+    shape_power_law(&term, 1);
+    term /= reach;
+    for (std::size_t n = 0; n < terms; ++n) {
+      series[n] = static_cast<float>(term);
+      term *= (exponent_ - static_cast<double>(n)) / static_cast<double>(n + 1) * ratio;
+    }
+    // A band spans at most a factor of 2 in radius and in density, so the terms at least halve.
+    return 2 * std::abs(term);
+  }
+
  private:
   void shape_power_law(double* values, std::size_t count) const {
     vectorised([values, count, mass = mass_, exponent = exponent_, base = low] {
@@ -91,24 +108,29 @@ struct Band {
 class Ladder {
  public:
   explicit Ladder(double beta)
-      : steps_((std::max)(1, static_cast<int>(std::ceil(std::abs(beta))))) {}
+      : steps_((std::max)(1, static_cast<int>(std::ceil(std::abs(beta))))) {
+    for (double within = 0; within < steps_; ++within)
+      rungs_.push_back(portable_exp2(within / steps_));
+  }
 
   int octave(int level) const { return level / steps_ - (level % steps_ < 0 ? 1 : 0); }
 
   double edge(int level) const {
-    const double within = level - octave(level) * steps_;
-    return std::ldexp(portable_exp2(within / steps_), octave(level));
+    return std::ldexp(rungs_[static_cast<std::size_t>(level - octave(level) * steps_)],
+                      octave(level));
   }
 
-  /// The level with edge(level) <= radius < edge(level + 1).
+  /// The level with edge(level) <= radius < edge(level + 1), for a positive normal number.
   int level(double radius) const {
-    int found = std::ilogb(radius) * steps_;
-    while (edge(found + 1) <= radius) ++found;
+    const double mantissa = from_bits((bits_of(radius) << 12 >> 12) | bits_of(1.0));
+    int found = (static_cast<int>(bits_of(radius) >> 52) - 1023) * steps_ - 1;
+    for (double rung : rungs_) found += rung <= mantissa ? 1 : 0;
     return found;
   }
 
  private:
   int steps_;
+  std::vector<double> rungs_;  ///< the edges from 1 up to 2
 };
 
 }  // namespace detail

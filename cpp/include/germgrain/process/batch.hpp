@@ -28,6 +28,16 @@ class BallBatch {
   /// In hyperbolic space, 1 - |centre|^2 where the coordinates would lose it; otherwise 0.
   double* depth() { return centre(dim + 3); }
 
+  /// The plain rule, which every faster way must agree with: whether ball i covers a point.
+  bool covers(std::size_t i, const double* point) {
+    double squared = 0;
+    for (std::size_t k = 0; k < dim; ++k) {
+      const double gap = (point[k] - anchor[k]) - centre(k)[i];
+      squared += gap * gap;
+    }
+    return squared <= radius()[i] * radius()[i];
+  }
+
   template <class Predicate>
   void keep_if(const Predicate& keep) {
     std::size_t rows[capacity], kept = 0;

@@ -25,9 +25,19 @@ inline std::vector<double> cell_sides(double log2_volume, std::size_t axes) {
   return sides;
 }
 
+/// Narrows each row of cells to those that matter.
+class RowFilter {
+ public:
+  /// The row's cells have these lower corners, in sides, on the leading axes.
+  virtual CellRange among(CellRange row, const double* corner) const = 0;
+
+ protected:
+  ~RowFilter() = default;
+};
+
 /// The cells that lie within `reach` of a slanted box: those whose middle, mapped back, is within a
 /// margin of the box that was mapped. Cell i of axis k has its middle at i * sides[k].
-class SlantCells {
+class SlantCells final : public RowFilter {
  public:
   SlantCells(const Box& box, double reach, const double* sides)
       : stretch_(*box.slant.stretch), sides_(sides), dim_(box.dim) {
@@ -49,8 +59,7 @@ class SlantCells {
     return cells;
   }
 
-  /// Those of a row, whose cells have these lower corners, in sides, on the leading axes.
-  CellRange among(CellRange row, const double* corner) const {
+  CellRange among(CellRange row, const double* corner) const override {
     for (std::size_t k = 0; k < dim_; ++k) {
       double start = 0;
       for (std::size_t j = 0; j + 1 < dim_; ++j)
@@ -71,32 +80,36 @@ class SlantCells {
   double low_[256], high_[256];
 };
 
-/// Visits the product of `queue.ranges` in row-major order and queues each cell's balls.
+/// Visits the product of `queue.ranges` in row-major order and queues each cell's balls, or
+/// gives the cell to a sink unless it is within `clearing` of the origin.
 /// Cell i of axis k starts at (i + shift) * side and is keyed by i + bases[k].
 template <class OnFull>
 class CellWalk {
  public:
   CellWalk(BallQueue& queue, std::size_t axes, const PoissonTable& counts, double shift,
-           const double* bases, const OnFull& on_full, const SlantCells* slant = nullptr)
+           const double* bases, const OnFull& on_full, const RowFilter* filter = nullptr,
+           CellSink* sink = nullptr, double clearing = 0)
       : queue_(queue),
         axes_(axes),
         counts_(counts),
         shift_(shift),
         bases_(bases),
         on_full_(on_full),
-        slant_(slant) {}
+        filter_(filter),
+        sink_(sink),
+        clearing_(clearing) {}
 
   void run(const Block& key, std::size_t k = 0) const {
     for (CellRange range : queue_.ranges[k]) {
       if (k + 1 == axes_) {
-        if (slant_) range = slant_->among(range, queue_.corner.data()), queue_.worker.spend(8);
+        if (filter_) range = filter_->among(range, queue_.corner.data()), queue_.worker.spend(8);
         for (double i = range.first; i <= range.last; i += chunk)
           run_row(key, i, static_cast<std::size_t>(lesser(range.last - i + 1, chunk)));
         continue;
       }
       for (double i = range.first; i <= range.last; ++i) {
         queue_.corner[k] = i + shift_;
-        run(child(key, k, i), k + 1);
+        run(child(key, bases_ ? bases_[k] : 0, i), k + 1);
       }
     }
   }
@@ -105,22 +118,53 @@ class CellWalk {
   static constexpr std::size_t chunk = 32;
 
   // An index beyond 2^53 is keyed by its rounded value and the exact remainder.
-  GERMGRAIN_INLINE Block child(const Block& key, std::size_t k, double i) const {
-    const double base = bases_ ? bases_[k] : 0, index = base + i;
-    return threefry(key, position_word(index), position_word(i - (index - base)));
+  GERMGRAIN_INLINE static Block counter(double base, double i) {
+    const double index = base + i;
+    return {position_word(index), position_word(i - (index - base))};
+  }
+
+  GERMGRAIN_INLINE static Block child(const Block& key, double base, double i) {
+    const Block cell = counter(base, i);
+    return threefry(key, cell.first, cell.second);
+  }
+
+  bool is_clear(double first, double cells) const {
+    for (std::size_t k = 0; k < axes_; ++k) {
+      const double low = k + 1 < axes_ ? queue_.corner[k] : first,
+                   high = low + (k + 1 < axes_ ? 1 : cells);
+      if (nearest_gap(low, high, 0) * queue_.side[k] >= clearing_) return true;
+    }
+    return false;
   }
 
   // The keys come first, so that their long chains of rounds overlap.
   void run_row(const Block& key, double first, std::size_t cells) const {
     std::uint64_t states[chunk], words[chunk];
     std::size_t counts[chunk];
-    for (std::size_t j = 0; j < cells; ++j) {
-      const Block cell = child(key, axes_ - 1, first + static_cast<double>(j));
-      words[j] = cell.first;
-      states[j] = cell.second;
+    const double base = bases_ ? bases_[axes_ - 1] : 0;
+    if (cells < 8) {
+      for (std::size_t j = 0; j < cells; ++j) {
+        const Block cell = child(key, base, first + static_cast<double>(j));
+        words[j] = cell.first;
+        states[j] = cell.second;
+      }
+    } else {
+      vectorised([&, base, first, count = whole_vectors(cells)] {
+        GERMGRAIN_LANES
+        for (int j = 0; j < static_cast<int>(count); ++j) {
+          const Block cell = counter(base, first + j);
+          words[j] = cell.first;
+          states[j] = cell.second;
+        }
+        threefry_each(key, words, states, count);
+      });
     }
     for (std::size_t j = 0; j < cells; ++j) counts[j] = static_cast<std::size_t>(counts_(words[j]));
     queue_.worker.spend(8 * cells);
+    if (sink_ && is_clear(first + shift_, static_cast<double>(cells))) {
+      queue_.corner[axes_ - 1] = first + shift_;
+      return sink_->add({states, counts, cells, queue_.corner.data()});
+    }
     std::size_t j = 0;
     while (j < cells) {
       vectorised([&] {
@@ -140,7 +184,9 @@ class CellWalk {
   double shift_;
   const double* bases_;
   const OnFull& on_full_;
-  const SlantCells* slant_;
+  const RowFilter* filter_;
+  CellSink* sink_;
+  double clearing_;
 };
 
 /// Sorts ranges and joins those that overlap.

@@ -12,6 +12,8 @@ struct Patch {
   double divisions = 0;
   /// Doubles cannot place the centres of smaller balls here.
   double grain = 0x1p-48;
+  /// If set, it narrows the rows of this patch.
+  const RowFilter* filter = nullptr;
   double side[256];
   CellRange range[256];
 
@@ -56,7 +58,7 @@ class PatchLattice final : public Source {
         chart_.place(patch.id, queue.batch);
         queue.flush(box);
       };
-      CellWalk(queue, chart_.axes, counts_, 0, nullptr, finish)
+      CellWalk(queue, chart_.axes, counts_, 0, nullptr, finish, patch.filter)
           .run(threefry(key, static_cast<std::uint64_t>(patch.id), 0));
       if (queue.batch.size > 0) finish();
     });

@@ -2,7 +2,8 @@
 // its position, so infinitely many of them cost one variate.
 #pragma once
 
-#include <map>
+#include <deque>
+#include <optional>
 
 #include "germgrain/process/model.hpp"
 #include "germgrain/random/poisson.hpp"
@@ -23,6 +24,12 @@ GERMGRAIN_INLINE std::uint64_t site_word(std::uint64_t row, std::uint64_t column
   return splitmix(row + column);
 }
 
+/// The law of the number of small balls at a site, and its outline where that is worth having.
+struct SmallCounts : PoissonTable {
+  using PoissonTable::PoissonTable;
+  std::vector<std::int32_t> slots;
+};
+
 /// A site's cut is a level of the ladder: the balls of lower levels are its small balls.
 class SmallBalls {
  public:
@@ -36,7 +43,7 @@ class SmallBalls {
             separation);
     const double radius = lesser(separation / 2, lesser(law_.r_max, largest_length));
     const int level = ladder_.level(radius);
-    return level + (ladder_.edge(level + 1) <= separation / 2 ? 1 : 0);
+    return level + (radius < separation / 2 && ladder_.edge(level + 1) <= separation / 2 ? 1 : 0);
   }
 
   double radius(int cut) const { return ladder_.edge(cut); }
@@ -47,14 +54,21 @@ class SmallBalls {
         model_.space().log2_small_ball_volume(law_.beta, lesser(radius(cut), law_.r_max)));
   }
 
-  /// Must be called for each cut before threads use it.
-  void prepare(int cut) {
-    if (tables_.count(cut)) return;
+  /// Must be called for each cut before threads use it, for about so many sites in rows.
+  void prepare(int cut, double sites = 0) {
+    if (tables_.empty()) lowest_ = cut;
+    for (; cut < lowest_; --lowest_) tables_.emplace_front();
+    const auto at = static_cast<std::size_t>(cut - lowest_);
+    if (at >= tables_.size()) tables_.resize(at + 1);
+    if (tables_[at]) return;
     require_mean_count(mean(cut));
-    tables_.emplace(cut, PoissonTable(mean(cut)));
+    SmallCounts& counts = tables_[at].emplace(mean(cut));
+    if (sites > 4096 && mean(cut) < 1e4) counts.slots = counts.outline();
   }
 
-  const PoissonTable& table(int cut) const { return tables_.at(cut); }
+  const SmallCounts& table(int cut) const {
+    return *tables_[static_cast<std::size_t>(cut - lowest_)];
+  }
 
   /// Under a stretch, gaps between sites and keys are taken after axis k is scaled by this. There
   /// a ball reaches as far as its radius along each axis, as it does without a stretch.
@@ -107,7 +121,8 @@ class SmallBalls {
   const Model& model_;
   PowerLaw law_;
   Ladder ladder_;
-  std::map<int, PoissonTable> tables_;
+  int lowest_ = 0;
+  std::deque<std::optional<SmallCounts>> tables_;  ///< for each cut from the lowest up
 };
 
 }  // namespace germgrain::detail

@@ -16,6 +16,34 @@ struct CellRange {
   double first, last;
 };
 
+/// A cell's stream gives each ball its centre, its radius, its weight and a spare variate.
+constexpr std::size_t words_per_ball(std::size_t axes) { return axes + 3; }
+
+GERMGRAIN_INLINE double ball_variate(std::uint64_t state, std::size_t word) {
+  return uniform(splitmix(state + (word + 1) * splitmix_step));
+}
+
+/// Cells that follow each other along the last axis: the state of each one's stream, its number of
+/// balls, and the first one's lower corner, in sides.
+struct CellRow {
+  const std::uint64_t* states;
+  const std::size_t* counts;
+  std::size_t size;
+  const double* corner;
+};
+
+/// Counts the balls of Euclidean cells by a way of its own, in place of a queue.
+class CellSink {
+ public:
+  /// Whether it can do so for this band. If so it borrows the arguments until `flush`.
+  virtual bool takes(const Band& band, const double* sides) = 0;
+  virtual void add(const CellRow& row) = 0;
+  virtual void flush() = 0;
+
+ protected:
+  ~CellSink() = default;
+};
+
 class BallQueue {
  public:
   BallQueue(std::size_t coordinates, Worker& thread)
@@ -33,11 +61,10 @@ class BallQueue {
     batch.size = 0;
   }
 
-  /// Queues as many balls of the cell at `corner` as fit. The cell's stream gives each ball
-  /// `axes + 3` words; `state` and `count` are moved past the balls queued.
+  /// Queues as many balls of the cell at `corner` as fit, and moves `state` and `count` on.
   GERMGRAIN_INLINE void push_cell(std::uint64_t& state, std::size_t& count, std::size_t axes) {
     const std::size_t start = batch.size, taken = (std::min)(count, BallBatch::capacity - start);
-    const std::uint64_t stride = (axes + 3) * splitmix_step;
+    const std::uint64_t stride = words_per_ball(axes) * splitmix_step;
     // Filling past the end is cheaper than a loop whose length cannot be predicted.
     for (std::size_t i = 0; i < taken; i += BallBatch::slack) {
       std::uint64_t* states = states_ + start + i;
@@ -91,6 +118,8 @@ class BallQueue {
 
   BallBatch batch;
   Worker& worker;
+  /// If set, a lattice may offer it the cells.
+  CellSink* cell_sink = nullptr;
   // Scratch for sources: the cells to visit, and the lower corner, in sides, of the current one.
   std::vector<std::vector<CellRange>> ranges;
   std::vector<double> corner, side;
@@ -100,7 +129,7 @@ class BallQueue {
   virtual void deliver(const Box& box) = 0;
 
   GERMGRAIN_INLINE double variate(std::size_t ball, std::size_t word) const {
-    return uniform(splitmix(states_[ball] + (word + 1) * splitmix_step));
+    return ball_variate(states_[ball], word);
   }
 
   alignas(64) std::uint64_t states_[BallBatch::capacity + BallBatch::slack] = {};

@@ -22,17 +22,18 @@ struct Wall {
 
   double term(std::size_t k, double y) const { return (curvature * y + normal[k]) * y; }
 
-  /// 1 if the wall covers the whole box, -1 if none of it, else 0.
+  /// 1 if the wall surely covers the whole box, -1 if surely none of it, else 0.
   int side(const Box& box) const {
-    double least = offset, most = offset;
+    double middle = offset, swing = 0, bulge = 0, size = std::abs(offset);
     for (std::size_t k = 0; k < box.dim; ++k) {
-      const double vertex = clamped(-normal[k] / (2 * curvature), box.low[k], box.high[k]);
-      const auto [low, high] =
-          std::minmax({term(k, box.low[k]), term(k, box.high[k]), term(k, vertex)});
-      least += low;
-      most += high;
+      const double y = (box.low[k] + box.high[k]) / 2, half = box.high[k] - y;
+      middle += term(k, y);
+      swing += std::abs(2 * curvature * y + normal[k]) * half;
+      bulge += curvature * half * half;
+      size += (curvature * std::abs(y) + std::abs(normal[k])) * std::abs(y);
     }
-    return most <= 0 ? 1 : least > 0 ? -1 : 0;
+    swing += (size + swing + bulge) * 0x1p-44;
+    return middle + swing + bulge <= 0 ? 1 : middle - swing > 0 ? -1 : 0;
   }
 };
 

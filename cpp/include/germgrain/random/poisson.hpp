@@ -50,8 +50,22 @@ class PoissonTable {
 
   std::int32_t operator()(std::uint64_t word) const {
     std::uint32_t k = guide_[word >> shift_];
+    // The first step is too likely for a branch.
+    k += word < above_[k] ? 1u : 0u;
     while (word < above_[k]) ++k;
     return least_ + static_cast<std::int32_t>(k);
+  }
+
+  /// A count for each value of a word's leading `outline_bits`, or -1 where those leave it open.
+  static constexpr int outline_bits = 12;
+  std::vector<std::int32_t> outline() const {
+    std::vector<std::int32_t> counts(1 << outline_bits);
+    constexpr std::uint64_t step = std::uint64_t{1} << (64 - outline_bits);
+    for (std::size_t slot = counts.size(), k = 0; slot-- > 0;) {
+      while (slot * step + (step - 1) < above_[k]) ++k;
+      counts[slot] = slot * step < above_[k] ? -1 : least_ + static_cast<std::int32_t>(k);
+    }
+    return counts;
   }
 
   std::int32_t least() const { return least_; }

@@ -18,6 +18,8 @@ struct Block {
   std::uint64_t first = 0, second = 0;
 };
 
+inline constexpr std::uint64_t key_parity = 0x1BD11BDAA9FC1A22;
+
 template <int Bits>
 GERMGRAIN_INLINE void mix(std::uint64_t& a, std::uint64_t& b) {
   a += b;
@@ -38,7 +40,7 @@ GERMGRAIN_INLINE void four_rounds(std::uint64_t& a, std::uint64_t& b, std::uint6
 /// Encrypts the counter (a, b). An output also serves as the key of the next level of the tree
 /// seed > replicate > band > cell.
 GERMGRAIN_INLINE Block threefry(const Block& key, std::uint64_t a, std::uint64_t b) {
-  const std::uint64_t k0 = key.first, k1 = key.second, k2 = k0 ^ k1 ^ 0x1BD11BDAA9FC1A22;
+  const std::uint64_t k0 = key.first, k1 = key.second, k2 = k0 ^ k1 ^ key_parity;
   a += k0;
   b += k1;
   four_rounds<16, 42, 12, 31>(a, b, k1, k2 + 1);
@@ -47,6 +49,26 @@ GERMGRAIN_INLINE Block threefry(const Block& key, std::uint64_t a, std::uint64_t
   four_rounds<16, 32, 24, 21>(a, b, k1, k2 + 4);
   four_rounds<16, 42, 12, 31>(a, b, k2, k0 + 5);
   return {a, b};
+}
+
+/// `threefry` on many counters, in place. The rounds of one counter wait for each other, so a few
+/// of them at a time go through all the counters. Call it from a vectorised kernel.
+GERMGRAIN_INLINE void threefry_each(const Block& key, std::uint64_t* a, std::uint64_t* b,
+                                    std::size_t count) {
+  const std::uint64_t k0 = key.first, k1 = key.second, k2 = k0 ^ k1 ^ key_parity;
+  const auto each = [=](const auto& rounds) {
+    GERMGRAIN_LANES
+    for (std::size_t i = 0; i < count; ++i) {
+      std::uint64_t x = a[i], y = b[i];
+      rounds(x, y);
+      a[i] = x, b[i] = y;
+    }
+  };
+  each([=](auto& x, auto& y) { four_rounds<16, 42, 12, 31>(x += k0, y += k1, k1, k2 + 1); });
+  each([=](auto& x, auto& y) { four_rounds<16, 32, 24, 21>(x, y, k2, k0 + 2); });
+  each([=](auto& x, auto& y) { four_rounds<16, 42, 12, 31>(x, y, k0, k1 + 3); });
+  each([=](auto& x, auto& y) { four_rounds<16, 32, 24, 21>(x, y, k1, k2 + 4); });
+  each([=](auto& x, auto& y) { four_rounds<16, 42, 12, 31>(x, y, k2, k0 + 5); });
 }
 
 /// The independent parts of one replicate.

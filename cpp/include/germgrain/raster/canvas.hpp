@@ -36,14 +36,26 @@ class Canvas {
   /// Adds the spans [start[i], stop[i]); `weight` is read only on a weighted canvas.
   void add_spans(const std::int32_t* start, const std::int32_t* stop, const double* weight,
                  std::size_t count) {
+    if (!weighted_) return add_counts(start, stop, count, 0);
     worker_.spend(count);
-    if (weighted_) return add_weighted_spans(start, stop, weight, count);
-    std::int32_t* steps = steps_.data();
-    for (std::size_t i = 0; i < count; ++i) {
-      const std::int32_t from = start[i], to = stop[i];
-      ++steps[from];
-      --steps[to];
-    }
+    add_weighted_spans(start, stop, weight, count);
+  }
+
+  /// The same on a canvas of counts, with `shift` added to every place.
+  void add_counts(const std::int32_t* start, const std::int32_t* stop, std::size_t count,
+                  std::int32_t shift) {
+    worker_.spend(count);
+    std::int32_t* steps = steps_.data() + shift;
+    add_at(steps, start, count, 1);
+    add_at(steps, stop, count, -1);
+  }
+
+  /// Adds a count to each site of a row. There must be a 0 before the first and after the last.
+  GERMGRAIN_INLINE void add_to_row(std::size_t offset, const std::int32_t* counts,
+                                   std::int32_t width) {
+    std::int32_t* steps = &steps_[offset];
+    GERMGRAIN_LANES
+    for (std::int32_t j = 0; j <= width; ++j) steps[j] += counts[j] - counts[j - 1];
   }
 
   /// Adds a count, or a sum of weights, to one site.
@@ -92,6 +104,17 @@ class Canvas {
   }
 
  private:
+  // Reading eight places before writing any lets the additions overlap.
+  GERMGRAIN_INLINE static void add_at(std::int32_t* steps, const std::int32_t* places,
+                                      std::size_t count, std::int32_t step) {
+    std::size_t i = 0;
+    for (std::int32_t some[8]; i + 8 <= count; i += 8) {
+      for (std::size_t j = 0; j < 8; ++j) some[j] = places[i + j];
+      for (std::size_t j = 0; j < 8; ++j) steps[some[j]] += step;
+    }
+    for (; i < count; ++i) steps[places[i]] += step;
+  }
+
   template <class T>
   static void blank(T* row, std::size_t count, Span kept) {
     std::fill_n(row, kept.first, T{});

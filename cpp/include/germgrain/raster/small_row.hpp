@@ -2,6 +2,7 @@
 #pragma once
 
 #include "germgrain/process/small_balls.hpp"
+#include "germgrain/random/leading_bits.hpp"
 
 namespace germgrain::detail {
 
@@ -17,13 +18,20 @@ struct SmallRow {
     seeds.resize(words.size());
     columns = seeds.data();
     vectorised([&] {
-      const std::uint64_t* from = words.data();
-      std::uint64_t* to = seeds.data();
-      const std::size_t count = words.size();
-      const Block root = key;
-      GERMGRAIN_LANES
-      for (std::size_t i = 0; i < count; ++i) to[i] = column_seed(root, from[i]);
+      for (std::size_t first = 0; first < words.size(); first += block) {
+        const std::size_t size = (std::min)(block, words.size() - first);
+        std::copy_n(&words[first], size, &seeds[first]);
+        to_column_seeds(key, &seeds[first], size);
+      }
     });
+  }
+
+  /// `column_seed` of up to `block` words, in place. Call it from a vectorised kernel.
+  GERMGRAIN_INLINE static void to_column_seeds(const Block& root, std::uint64_t* words,
+                                               std::size_t count) {
+    std::uint64_t ones[block];
+    std::fill_n(ones, count, 1);
+    threefry_each(root, words, ones, count);
   }
 
   /// Turns the coordinates of rows that descend from `parent` into their halves of the sites' keys.
@@ -51,21 +59,39 @@ struct SmallRow {
     const std::uint64_t rare = std::uint64_t{1} << 50;
     if (counts->least() == 0) {
       if (counts->threshold(3) < rare) return add_low_counts<3>(count, row);
+      if (counts->threshold(5) < rare) return add_low_counts<5>(count, row);
       if (counts->threshold(9) < rare) return add_low_counts<9>(count, row);
     }
+    if (!counts->slots.empty()) return add_by_outline(count, row);
     for (std::size_t i = 0; i < count; ++i) row[i] += (*counts)(site_word(key.first, columns[i]));
   }
 
   const SmallBalls* balls = nullptr;
-  const PoissonTable* counts = nullptr;
+  const SmallCounts* counts = nullptr;
   Block key;
   const std::uint64_t* columns = nullptr;
 
  private:
-  static constexpr std::size_t block = 256;
+  static constexpr std::size_t block = most_leading;
 
-  GERMGRAIN_INLINE static std::int32_t leading(std::uint64_t word) {
-    return static_cast<std::int32_t>(word >> 33);
+  GERMGRAIN_APART std::int32_t in_full(std::size_t i) const {
+    return (*counts)(site_word(key.first, columns[i]));
+  }
+
+  void add_by_outline(std::size_t count, std::int32_t* row) const {
+    vectorised([this, count, row, slots = counts->slots.data(), seed = key.first] {
+      for (std::size_t first = 0; first < count; first += block) {
+        const std::size_t size = (std::min)(block, count - first);
+        alignas(64) std::int32_t heads[block];
+        draw_leading_bits(columns + first, seed, size, heads);
+        std::int32_t* to = row + first;
+        unrolled(size, [&](std::size_t i) {
+          const std::int32_t found =
+              slots[static_cast<std::uint32_t>(heads[i]) >> (31 - PoissonTable::outline_bits)];
+          to[i] += found >= 0 ? found : in_full(first + i);
+        });
+      }
+    });
   }
 
   // The leading 31 bits of a word settle counts up to `Most` without a branch. A block with a tie
@@ -74,28 +100,29 @@ struct SmallRow {
   void add_low_counts(std::size_t count, std::int32_t* row) const {
     vectorised([this, count, row] {
       std::int32_t thresholds[Most + 1];
-      for (std::size_t k = 0; k <= Most; ++k) thresholds[k] = leading(counts->threshold(k));
+      for (std::size_t k = 0; k <= Most; ++k) thresholds[k] = leading_bits(counts->threshold(k));
       const std::uint64_t seed = key.first;
       for (std::size_t first = 0; first < count; first += block) {
         const std::size_t size = (std::min)(block, count - first);
         const std::uint64_t* column = columns + first;
-        std::int32_t *to = row + first, unsettled = 0;
+        std::int32_t *to = row + first, beyond = 0;
+        std::uint32_t nearest = ~0u;
         alignas(64) std::int32_t heads[block];
-        GERMGRAIN_LANES
-        for (std::size_t i = 0; i < size; ++i) heads[i] = leading(site_word(seed, column[i]));
+        draw_leading_bits(column, seed, size, heads);
         GERMGRAIN_LANES
         for (std::size_t i = 0; i < size; ++i) {
-          std::int32_t found = 0, next = thresholds[0];
+          std::int32_t found = to[i];
           for (std::size_t k = 0; k < Most; ++k) {
-            found += heads[i] < thresholds[k] ? 1 : 0;
-            next = heads[i] < thresholds[k] ? thresholds[k + 1] : next;
+            found -= (heads[i] - thresholds[k]) >> 31;
+            nearest = (std::min)(nearest, static_cast<std::uint32_t>(heads[i] - thresholds[k]));
           }
-          unsettled |= heads[i] <= next ? 1 : 0;
-          to[i] += found;
+          beyond |= heads[i] - (thresholds[Most] + 1);
+          to[i] = found;
         }
+        const bool unsettled = nearest == 0 || beyond < 0;
         for (std::size_t i = 0; unsettled && i < size; ++i) {
           for (std::size_t k = 0; k < Most; ++k) to[i] -= heads[i] < thresholds[k] ? 1 : 0;
-          to[i] += (*counts)(site_word(seed, column[i]));
+          to[i] += in_full(first + i);
         }
       }
     });

@@ -52,8 +52,11 @@ struct Tile {
 
   /// The coordinates of the site at this place on the canvas.
   void locate(std::int64_t offset, double* site) const {
-    for (std::size_t k = 0; k < axes.size(); offset %= stride[k++])
-      site[k] = axes[k].at(axes[k].first + offset / stride[k]);
+    for (std::size_t k = 0; k < axes.size(); ++k) {
+      const std::int64_t index = k + 1 < axes.size() ? offset / stride[k] : offset;
+      site[k] = axes[k].at(axes[k].first + index);
+      offset -= index * stride[k];
+    }
   }
 
   void set_axis(std::size_t k, const Axis& axis) {

@@ -31,16 +31,21 @@ class FlatLattice final : public Source {
       cells(box, k).list(queue.ranges[k]);
       gap_to_origin = greater(gap_to_origin, nearest_gap(box.low[k], box.high[k], 0));
     }
+    const bool has_walls = band_.moat > 0 && gap_to_origin < 3 * band_.reach;
+    CellSink* sink = queue.cell_sink;
+    if (sink && !(resolves(box) && sink->takes(band_, sides_.data()))) sink = nullptr;
     const auto finish = [&] {
       queue.draw_queued(box.dim, band_, weights_, false);
-      if (band_.moat > 0 && gap_to_origin < 3 * band_.reach) drop_walls(batch);
+      if (has_walls) drop_walls(batch);
       queue.flush(box);
     };
     std::optional<SlantCells> slant;
     if (is_slanted(box)) slant.emplace(box, band_.reach, sides_.data());
-    CellWalk(queue, box.dim, counts_, shift, bases, finish, slant ? &*slant : nullptr)
+    CellWalk(queue, box.dim, counts_, shift, bases, finish, slant ? &*slant : nullptr, sink,
+             has_walls ? 2 * band_.reach : 0)
         .run(branch(replicate, Branch::band, band_.id));
     if (batch.size > 0) finish();
+    if (sink) sink->flush();
   }
 
   Work work(const Box& box) const override {

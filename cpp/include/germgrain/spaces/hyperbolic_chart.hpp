@@ -70,6 +70,10 @@ class HalfSpaceSlabs {
         patch.range[k] = {std::floor((x - half) / unit + 0.5), std::floor((x + half) / unit + 0.5)};
       }
       patch.id = static_cast<std::int64_t>(j);
+      const CellsNearBox filter(*this, box, bottom, reach);
+      // Far from the rim, where the filter's own rounding is harmless, and for many cells a row.
+      const CellRange& row = patch.range[1];
+      patch.filter = axes == 2 && rim > 0x1p-20 && row.last > row.first + 3 ? &filter : nullptr;
       visit(patch);
     }
     return true;
@@ -113,6 +117,45 @@ class HalfSpaceSlabs {
   }
 
  private:
+  /// In the plane, trims the ends of a row of a slab to the cells within reach of a box. The ranges
+  /// of a patch surround a disc around the box, which is several times as large.
+  class CellsNearBox final : public RowFilter {
+   public:
+    CellsNearBox(const HalfSpaceSlabs& chart, const Box& box, double bottom, double reach)
+        : chart_(chart), box_(box), bottom_(bottom), reach_(reach) {}
+
+    CellRange among(CellRange row, const double* corner) const override {
+      const auto height = [&](double i) {
+        return bottom_ / (1 - i * chart_.sides_[0] * chart_.mass_);
+      };
+      const double low = height(corner[0]), high = height(corner[0] + 1), y = (low + high) / 2;
+      const double width = bottom_ * chart_.sides_[1], rise = high - low;
+      // A ball of radius t about z lies within (1 - |z|^2) (e^t - 1) / 2 of z.
+      const double radius = reach_ + std::sqrt(width * width + rise * rise) / (2 * low);
+      const double swell = std::expm1(radius) / 2 * (1 + 0x1p-20);
+      const auto misses = [&](double i) {
+        const double x = i * width, scale = 2 / (x * x + (y + 1) * (y + 1));
+        const double u = x * scale, v = 1 - (y + 1) * scale,
+                     reach = 2 * y * scale * swell + 0x1p-40;
+        const double across = nearest_gap(box_.low[0], box_.high[0], u);
+        const double along = nearest_gap(box_.low[1], box_.high[1], v), outer = box_.within + reach;
+        return across * across + along * along > reach * reach || u * u + v * v > outer * outer;
+      };
+      for (int left = most_trimmed; left > 0 && row.first <= row.last && misses(row.first); --left)
+        ++row.first;
+      for (int left = most_trimmed; left > 0 && row.first <= row.last && misses(row.last); --left)
+        --row.last;
+      return row;
+    }
+
+   private:
+    static constexpr int most_trimmed = 4096;
+
+    const HalfSpaceSlabs& chart_;
+    const Box& box_;
+    double bottom_, reach_;
+  };
+
   /// Picks a centre for the box's sites and returns their greatest Euclidean distance from it. It
   /// keeps as far from the rim as the box is wide, which makes the hyperbolic ball smallest.
   double enclose(const Box& box, double* centre) const {

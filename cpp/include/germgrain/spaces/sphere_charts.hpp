@@ -140,8 +140,9 @@ struct PolarZones {
   template <class Visit>
   bool for_each_patch(const Box& box, double arc, const Visit& visit) const {
     const double reach = chord_bound(arc);
-    const double inner =
-        norm(nearest_gap(box.low[0], box.high[0], 0), nearest_gap(box.low[1], box.high[1], 0));
+    const double inner = box.sector ? box.sector->inner
+                                    : norm(nearest_gap(box.low[0], box.high[0], 0),
+                                           nearest_gap(box.low[1], box.high[1], 0));
     const double outer = norm(box.magnitude(0), box.magnitude(1));
     const CellRange turns = inner > reach ? longitudes(box, reach / inner) : CellRange{0, 1};
     Patch patch;
@@ -190,6 +191,9 @@ struct PolarZones {
 
   /// Those of a box that misses the axis, widened by the angle with this sine.
   static CellRange longitudes(const Box& box, double sine) {
+    const double margin = quadrant_angle(sine, std::sqrt(1 - sine * sine)) * 1.000001 + 0x1p-50;
+    if (box.sector)
+      return {box.sector->west - margin - 0x1p-48, box.sector->east + margin + 0x1p-48};
     const double first = angle_of(box.low[1], box.low[0]);
     double least = 0, most = 0;
     if (box.low[0] < box.high[0] || box.low[1] < box.high[1]) {
@@ -203,7 +207,6 @@ struct PolarZones {
       // At half a turn, rounding could have put a corner on the wrong side.
       if (most - least > 0.499) return {0, 1};
     }
-    const double margin = quadrant_angle(sine, std::sqrt(1 - sine * sine)) * 1.000001 + 0x1p-50;
     return {first + least - margin, first + most + margin};
   }
 };

@@ -25,6 +25,12 @@ GERMGRAIN_INLINE double from_bits(std::uint64_t bits) {
   return value;
 }
 
+GERMGRAIN_INLINE std::int32_t float_bits(float value) {
+  std::int32_t bits;
+  std::memcpy(&bits, &value, sizeof bits);
+  return bits;
+}
+
 // By value and without NaN rules, so that they compile to single vector instructions.
 GERMGRAIN_INLINE double lesser(double a, double b) { return a < b ? a : b; }
 GERMGRAIN_INLINE double greater(double a, double b) { return a > b ? a : b; }

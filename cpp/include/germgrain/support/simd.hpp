@@ -7,6 +7,13 @@
 
 #include "germgrain/support/require.hpp"
 
+// We round by adding and taking off a large constant, and test for infinities and NaN.
+#if defined(__FAST_MATH__) || defined(_M_FP_FAST) || defined(__ASSOCIATIVE_MATH__) || \
+    defined(__RECIPROCAL_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error \
+    "germgrain needs exact rounding: compile it without fast-math (-Ofast, /fp:fast and the like)"
+#endif
+
 #if defined(__x86_64__) && defined(__GNUC__) && !defined(_MSC_VER)
 #define GERMGRAIN_X86 1
 #define GERMGRAIN_AVX2 __attribute__((target("avx2")))
@@ -17,6 +24,13 @@
 #define GERMGRAIN_AVX512 \
   __attribute__((target("avx512f,avx512dq,avx512vl,avx512bw,prefer-vector-width=512")))
 #endif
+#endif
+
+// Keeps a function out of the kernels that call it. It chooses its own instruction set.
+#ifdef __GNUC__
+#define GERMGRAIN_APART __attribute__((noinline))
+#else
+#define GERMGRAIN_APART
 #endif
 
 // GERMGRAIN_LANES marks a loop whose iterations are independent.
@@ -73,6 +87,14 @@ inline constexpr std::size_t lanes = 8;
 
 constexpr std::size_t whole_vectors(std::size_t count) {
   return (count + lanes - 1) / lanes * lanes;
+}
+
+/// Calls `step(i)` for each i below `count`, for a step so short that the loop would cost as much.
+template <class Step>
+GERMGRAIN_INLINE void unrolled(std::size_t count, const Step& step) {
+  std::size_t i = 0;
+  for (; i + 4 <= count; i += 4) step(i), step(i + 1), step(i + 2), step(i + 3);
+  for (; i < count; ++i) step(i);
 }
 
 #ifdef GERMGRAIN_X86

@@ -5,14 +5,15 @@
 
 #include "germgrain/process/process.hpp"
 #include "germgrain/raster/grid/painter.hpp"
+#include "germgrain/raster/grid/sketcher.hpp"
 #include "germgrain/raster/grid/stretched_painter.hpp"
 #include "germgrain/raster/request.hpp"
 
 namespace germgrain::detail {
 
 /// 512 kB of canvas, or less where that would leave threads without a tile.
-inline std::int64_t tile_budget(double sites, bool weighted) {
-  return static_cast<std::int64_t>(clamped(sites / 8, 4096, weighted ? 65536 : 131072));
+inline std::int64_t tile_budget(double sites, bool weighted, double most = 131072) {
+  return static_cast<std::int64_t>(clamped(sites / 8, 4096, weighted ? 65536 : most));
 }
 
 /// A replicate's walls. Every tile needs them all, so they are kept unless they are very many.
@@ -72,11 +73,14 @@ class GridCounter final : public Counter {
   void paint(Painter&& painter, Tile& tile, Canvas& canvas, const Schedule& schedule,
              const Pass& pass, const Output& out, Worker& worker) const {
     SinkQueue queue(process_.space, painter, worker);
+    std::optional<Sketcher> sketcher;
+    if (is_worth_sketching()) queue.cell_sink = &sketcher.emplace(process_.stretch(), tile, canvas);
     WallCache walls;
     AlignedVector<std::uint64_t> words, columns;
     for (std::int64_t task; worker.next(task);) {
       tiles_->select(schedule.part(task), tile);
       painter.begin();
+      if (sketcher) sketcher->begin();
       if (process_.small_balls) list_words(tile.axes.back(), grid_.dim() - 1, words);
       for (std::int64_t r = schedule.first(task); r < schedule.stop(task); ++r) {
         if (tile.within < 0) {
@@ -87,6 +91,7 @@ class GridCounter final : public Counter {
         canvas.begin(process_.everywhere(key, worker) - pass.pin(r));
         for (const auto& source : process_.sources)
           if (source->level >= tile.cut) painter.draw(*source, key, queue);
+        if (sketcher) sketcher->end();
         if (process_.walls) {
           const double smallest = process_.smallest_wall(tile.cut);
           walls.for_each(*process_.walls, r, key, tiles_->count() > 1, [&](const Wall& wall) {
@@ -102,6 +107,11 @@ class GridCounter final : public Counter {
         write(tile, canvas, 0, 0, r, small_row, out);
       }
     }
+  }
+
+  bool is_worth_sketching() const {
+    return !process_.weighted && process_.space.is_flat() && grid_.dim() <= Sketcher::most_axes &&
+           work_ > 1000 * static_cast<double>(tiles_->count());
   }
 
   // Small balls under an intensity map need each site's place, so they go on the canvas.

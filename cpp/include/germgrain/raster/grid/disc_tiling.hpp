@@ -15,7 +15,8 @@ class DiscTiling final : public Tiles {
       : disc_(disc), axis_(disc.square().axes()[0]), process_(process), budget_(budget) {
     divide({0, 0, axis_.count, axis_.count});
     for (const Part& part : parts_) {
-      if (process.small_balls && part.within >= 0) process.small_balls->prepare(part.cut);
+      if (process.small_balls && part.within >= 0)
+        process.small_balls->prepare(part.cut, disc.size());
       width_ = (std::max)(width_, part.columns);
       canvas_size_ = (std::max)(canvas_size_, part.rows * row_stride(part.columns));
     }

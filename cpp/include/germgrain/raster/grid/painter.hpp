@@ -162,9 +162,26 @@ class GridPainter final : public Sink {
       return;
     }
     const TileAxis& tile_axis = tile_axes_[k];
+    if (k + 1 == last_) return queue_wall_rows(wall, tile_axis, used, offset);
     for (double i = 0; i < tile_axis.count; ++i)
       slice_wall(wall, k + 1, used + wall.term(k, tile_axis.at(tile_axis.first + i)),
                  offset + i * tile_axis.stride);
+  }
+
+  void queue_wall_rows(const Wall& wall, const TileAxis tile_axis, double used, double offset) {
+    const double curvature = wall.curvature, normal = wall.normal[last_ - 1];
+    for (int done = 0, rows = static_cast<int>(tile_axis.count); done < rows;) {
+      const int taken = (std::min)(rows - done, static_cast<int>(capacity - queued_));
+      double *values = used_ + queued_, *places = offset_ + queued_;
+      GERMGRAIN_LANES
+      for (int j = 0; j < taken; ++j) {
+        const double y = tile_axis.at(tile_axis.first + (done + j));
+        values[j] = used + (curvature * y + normal) * y;
+        places[j] = offset + (done + j) * tile_axis.stride;
+      }
+      done += taken;
+      if ((queued_ += static_cast<std::size_t>(taken)) == capacity) flush_wall(wall);
+    }
   }
 
   // On a row a wall is a quadratic a t^2 + b t + c <= 0. Its roots depend on the row alone.

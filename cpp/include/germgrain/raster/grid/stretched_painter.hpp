@@ -1,8 +1,9 @@
 // Turns balls into spans of a stretched grid, whose site x lies at matrix * x.
 //
-// The plain rule is `covers`. To find spans, the squared distance is written as a sum of one square
-// for each axis, whose centre is sheared by the axes before it. That is done for a radius a little
-// too large and one a little too small, and the plain rule decides the sites between the two.
+// The plain rule is `BallBatch::covers`. To find spans, the squared distance is written as a sum of
+// one square for each axis, whose centre is sheared by the axes before it. That is done for a
+// radius a little too large and one a little too small, and the plain rule decides the sites
+// between the two.
 #pragma once
 
 #include <vector>
@@ -32,11 +33,13 @@ class StretchedPainter final : public Sink {
   void draw(const Source& source, const Block& key, BallQueue& queue) {
     lone_site_ = -1;
     if (!image_.draws_by_site(source)) return source.draw(image_.box(), key, queue);
+    CellSink* const sink = std::exchange(queue.cell_sink, nullptr);
     image_.for_each_site([&](std::int64_t offset) {
       lone_site_ = static_cast<std::int32_t>(offset);
       const double* point = image_.point(offset);
       source.draw({last_ + 1, point, point}, key, queue);
     });
+    queue.cell_sink = sink;
   }
 
   void add(BallBatch& balls) override {
@@ -81,20 +84,11 @@ class StretchedPainter final : public Sink {
     AlignedVector<double> centres;
   };
 
-  bool covers(std::size_t i, const double* point) const {
-    double squared = 0;
-    for (std::size_t k = 0; k <= last_; ++k) {
-      const double gap = (point[k] - balls_->anchor[k]) - balls_->centre(k)[i];
-      squared += gap * gap;
-    }
-    return squared <= balls_->radius()[i] * balls_->radius()[i];
-  }
-
   void add_sites(std::size_t i, std::int32_t from, std::int32_t to) {
     for (std::int32_t site = from; site < to; ++site) {
       const std::int32_t next = site + 1;
-      canvas_.add_spans(&site, covers(i, image_.point(site)) ? &next : &site, balls_->weight() + i,
-                        1);
+      canvas_.add_spans(&site, balls_->covers(i, image_.point(site)) ? &next : &site,
+                        balls_->weight() + i, 1);
     }
   }
 

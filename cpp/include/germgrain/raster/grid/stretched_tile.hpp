@@ -32,7 +32,9 @@ class StretchedTile {
     double magnitude = 0;
     diameter_ = 0;
     for (std::size_t k = 0; k < dim_; ++k) {
-      step_[k] = std::abs(stretch_.at(k, k)) * tile_.step[k];
+      double squared = 0;
+      for (std::size_t j = 0; j < dim_; ++j) squared += stretch_.at(j, k) * stretch_.at(j, k);
+      step_[k] = std::sqrt(squared) * tile_.step[k];
       diameter_ += high_[k] - low_[k];
       for (std::size_t j = 0; j < dim_; ++j)
         magnitude += std::abs(stretch_.at(k, j)) *
@@ -52,6 +54,9 @@ class StretchedTile {
   /// v_k = u_k + sum_j<k shears(j)[k] v_j.
   double scale(std::size_t k) const { return scales_[k]; }
   const double* shears(std::size_t j) const { return &shears_[j * dim_]; }
+
+  /// The length of one step along an axis.
+  double step(std::size_t k) const { return step_[k]; }
 
   /// The image of the site at this place on the canvas. Valid until the next call.
   const double* point(std::int64_t offset) {

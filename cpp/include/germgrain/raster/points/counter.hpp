@@ -24,12 +24,12 @@ class PointCounter final : public Counter {
     // The parts do not depend on the thread count, so neither does any rounding.
     divide(0, std::clamp<std::size_t>(tree_.count() / 16, 256, 8192));
     if (!cuts_.empty()) find_lowest_cuts();
+    groups_.resize(parts_.size());
     std::vector<double> works(parts_.size());
     in_parallel(part_count(), threads, monitor, [&](Worker& worker) {
       SiteGrouper planner = grouper(worker);
       for (std::int64_t task; worker.next(task);)
-        for (const auto& source : process_.sources)
-          works[static_cast<std::size_t>(task)] += planner.plan(*source, part(task));
+        works[static_cast<std::size_t>(task)] = plan_part(planner, static_cast<std::size_t>(task));
     });
     const double each = process.work_everywhere();
     for (double work : works) work_ += work + each;
@@ -43,7 +43,7 @@ class PointCounter final : public Counter {
 
   double bytes(int) const override {
     return static_cast<double>(tree_.count()) *
-           (24 + (process_.stretch() ? 36 : 20) * static_cast<double>(tree_.dim()));
+           (36 + (process_.stretch() ? 36 : 20) * static_cast<double>(tree_.dim()));
   }
 
   const PointTree& tree() const { return tree_; }
@@ -57,7 +57,8 @@ class PointCounter final : public Counter {
     in_parallel(schedule.tasks(), pass.threads, pass.monitor, [&](Worker& worker) {
       Task state(*this, pass, worker);
       for (std::int64_t task; worker.next(task);)
-        state.run(part(schedule.part(task)), schedule.first(task), schedule.stop(task), out);
+        state.run(static_cast<std::size_t>(schedule.part(task)), schedule.first(task),
+                  schedule.stop(task), out);
     });
   }
 
@@ -75,16 +76,19 @@ class PointCounter final : public Counter {
           painter_(tree_, counter.cuts_, process_.weighted, worker),
           queue_(process_.space, painter_, worker) {}
 
-    void run(std::uint32_t part, std::int64_t first, std::int64_t stop, const Output& out) {
+    void run(std::size_t index, std::int64_t first, std::int64_t stop, const Output& out) {
+      const std::uint32_t part = counter_.parts_[index];
       node_ = tree_.node(part);
       stride_ = node_.count() + lanes;
       keys_.clear();
       for (std::int64_t r = first; r < stop; ++r) keys_.push_back(pass_.key(r));
       sums_.assign(stride_ * keys_.size(), 0);
       runs_.assign(stride_ * keys_.size(), 0);
-      for (const auto& source : process_.sources) {
-        grouper_.plan(*source, part);
-        for (const SiteGroup& group : grouper_.groups()) {
+      const auto& kept = counter_.groups_[index];
+      for (std::size_t s = 0; s < process_.sources.size(); ++s) {
+        const Source* source = process_.sources[s].get();
+        if (s >= kept.size()) grouper_.plan(*source, part);
+        for (const SiteGroup& group : s < kept.size() ? kept[s] : grouper_.groups()) {
           const Box box = grouper_.box(group);
           painter_.aim(group, source->level);
           for (std::size_t j = 0; j < keys_.size(); ++j) {
@@ -160,7 +164,18 @@ class PointCounter final : public Counter {
   };
 
   std::int64_t part_count() const { return static_cast<std::int64_t>(parts_.size()); }
-  std::uint32_t part(std::int64_t index) const { return parts_[static_cast<std::size_t>(index)]; }
+
+  /// Returns the work of a part. Its groups are kept for the run while they take little memory.
+  double plan_part(SiteGrouper& planner, std::size_t index) {
+    double work = 0;
+    std::size_t entries = 0;
+    for (const auto& source : process_.sources) {
+      work += planner.plan(*source, parts_[index]);
+      entries += planner.groups().size() + 4;
+      if (entries <= tree_.node(parts_[index]).count()) groups_[index].push_back(planner.groups());
+    }
+    return work;
+  }
 
   void divide(std::uint32_t id, std::size_t largest) {
     const PointTree::Node& node = tree_.node(id);
@@ -184,6 +199,7 @@ class PointCounter final : public Counter {
   std::vector<int> cuts_, lowest_cuts_;
   std::vector<double> unmapped_;
   std::vector<std::uint32_t> parts_;
+  std::vector<std::vector<std::vector<SiteGroup>>> groups_;  ///< by part, then by source
   double work_ = 0;
 };
 

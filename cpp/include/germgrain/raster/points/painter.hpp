@@ -1,7 +1,6 @@
 // Adds balls to scattered sites by pushing each batch down the sites' tree.
 #pragma once
 
-#include <numeric>
 #include <vector>
 
 #include "germgrain/geometry/point_tree.hpp"
@@ -36,16 +35,15 @@ class PointPainter final : public Sink {
 
   void add(BallBatch& balls) override {
     if (lists_.size() < balls.size) lists_.resize(BallBatch::capacity);
-    std::iota(lists_.data(), lists_.data() + balls.size, std::uint16_t{0});
     switch (balls.dim) {
       case 1:
-        return push<1>(balls, group_, 0, balls.size);
+        return add_all<1>(balls);
       case 2:
-        return push<2>(balls, group_, 0, balls.size);
+        return add_all<2>(balls);
       case 3:
-        return push<3>(balls, group_, 0, balls.size);
+        return add_all<3>(balls);
       default:
-        return push<0>(balls, group_, 0, balls.size);
+        return add_all<0>(balls);
     }
   }
 
@@ -71,6 +69,95 @@ class PointPainter final : public Sink {
   }
 
  private:
+  static constexpr std::size_t bunch = 32, most_sites = 128, most_nodes = 96;
+
+  template <std::size_t Dim>
+  void add_all(BallBatch& balls) {
+    std::size_t listed = 0;
+    for (std::size_t first = 0; first < balls.size; first += bunch) {
+      const std::size_t stop = (std::min)(first + bunch, balls.size);
+      if constexpr (Dim > 0)
+        if (!weighted_ && find_sites<Dim>(balls, first, stop)) {
+          vectorised([&] { count_at_sites<Dim>(balls, first, stop); });
+          continue;
+        }
+      for (std::size_t i = first; i < stop; ++i) lists_[listed++] = static_cast<std::uint16_t>(i);
+    }
+    if (listed > 0) push<Dim>(balls, group_, 0, listed);
+  }
+
+  /// Balls that follow each other lie close. Lists the sites in the box around these, if few.
+  template <std::size_t Dim>
+  bool find_sites(BallBatch& balls, std::size_t first, std::size_t stop) {
+    found_ = 0;
+    if (group_.end - group_.begin == 1) {
+      sites_[0] = group_.begin;
+      found_ = cuts_.empty() || cuts_[group_.begin] <= level_ ? 1 : 0;
+      return true;
+    }
+    const Box all = tree_.box(group_.node);
+    double low[Dim], high[Dim], radius = 0, expected = group_.end - group_.begin;
+    std::fill_n(low, Dim, infinity);
+    std::fill_n(high, Dim, -infinity);
+    for (std::size_t i = first; i < stop; ++i) {
+      radius = greater(radius, balls.radius()[i]);
+      for (std::size_t k = 0; k < Dim; ++k)
+        low[k] = lesser(low[k], balls.centre(k)[i]), high[k] = greater(high[k], balls.centre(k)[i]);
+    }
+    for (std::size_t k = 0; k < Dim; ++k) {
+      // The last term is for squares that underflow.
+      const double reach = radius + (radius + greater(-low[k], high[k])) * 0x1p-48 + 1e-150;
+      low[k] -= reach, high[k] += reach;
+      if (balls.anchor[k] != 0) return false;
+      expected *= lesser((high[k] - low[k]) / (all.high[k] - all.low[k]), 1);
+    }
+    if (expected > 2 * most_sites) return false;
+    std::uint32_t open[most_nodes + 2] = {group_.node};
+    for (std::size_t next = 0, count = 1; next < count; ++next) {
+      const PointTree::Node& node = tree_.node(open[next]);
+      if (count > most_nodes) return false;
+      if (node.is_leaf()) {
+        if (found_ + node.count() > most_sites) return false;
+        for (std::uint32_t i = node.begin; i < node.end; ++i) {
+          bool inside = cuts_.empty() || cuts_[i] <= level_;
+          for (std::size_t k = 0; k < Dim; ++k)
+            inside &= (tree_.column(k)[i] >= low[k]) & (tree_.column(k)[i] <= high[k]);
+          sites_[found_] = i;
+          found_ += inside ? 1u : 0u;
+        }
+        continue;
+      }
+      for (std::uint32_t id : {node.left, node.right}) {
+        const Box box = tree_.box(id);
+        bool meets = true;
+        for (std::size_t k = 0; k < Dim; ++k)
+          meets &= (box.high[k] >= low[k]) & (box.low[k] <= high[k]);
+        open[count] = id;
+        count += meets ? 1u : 0u;
+      }
+    }
+    return true;
+  }
+
+  template <std::size_t Dim>
+  void count_at_sites(BallBatch& balls, std::size_t first, std::size_t stop) {
+    const double *radius = balls.radius(), *centre[Dim];
+    for (std::size_t k = 0; k < Dim; ++k) centre[k] = balls.centre(k);
+    for (std::size_t j = 0; j < found_; ++j) {
+      double x[Dim];
+      for (std::size_t k = 0; k < Dim; ++k) x[k] = tree_.column(k)[sites_[j]] - balls.anchor[k];
+      std::int64_t count = 0;
+      GERMGRAIN_LANES
+      for (std::size_t i = first; i < stop; ++i) {
+        double squared = (x[0] - centre[0][i]) * (x[0] - centre[0][i]);
+        for (std::size_t k = 1; k < Dim; ++k)
+          squared += (x[k] - centre[k][i]) * (x[k] - centre[k][i]);
+        count += squared <= radius[i] * radius[i] ? 1 : 0;
+      }
+      sums_[sites_[j] - first_] += static_cast<double>(count);
+    }
+  }
+
   // An inner node has two distinct sites, so a ball that covers it is above all their cuts.
   void add_run(const PointTree::Node& node, double count) {
     runs_[node.begin - first_] += count;
@@ -154,6 +241,8 @@ class PointPainter final : public Sink {
   SiteGroup group_{};
   int level_ = 0;
   std::vector<std::uint16_t> lists_;
+  std::uint32_t sites_[most_sites] = {};
+  std::size_t found_ = 0;
 };
 
 }  // namespace germgrain::detail

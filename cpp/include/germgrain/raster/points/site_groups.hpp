@@ -18,9 +18,14 @@ class SiteGrouper {
   /// Finds the cheapest groups under a node and returns their work.
   double plan(const Source& source, std::uint32_t id) {
     groups_.clear();
-    if (!source.is_indexed()) return descend(source, id);
-    groups_.push_back({id, tree_.node(id).begin, tree_.node(id).end});
-    return 0;
+    const PointTree::Node& node = tree_.node(id);
+    const double together = source.is_indexed() ? 0 : source.work(tree_.box(id)).total() + set_up;
+    // A few balls for each site cost less than looking for a better way.
+    if (!source.is_indexed() &&
+        !(together <= 4 * counting(node, source.level) && source.resolves(tree_.box(id))))
+      return descend(source, id);
+    groups_.push_back({id, node.begin, node.end});
+    return together;
   }
 
   const std::vector<SiteGroup>& groups() const { return groups_; }
@@ -33,6 +38,14 @@ class SiteGrouper {
  private:
   // What starting a draw costs, in balls.
   static constexpr double set_up = 4;
+
+  /// How many of a node's sites count the balls of this level, under infinitely many small balls.
+  double counting(const PointTree::Node& node, int level) const {
+    if (cuts_.empty()) return 0;
+    int count = 0;
+    for (std::size_t i = node.begin; i < node.end; ++i) count += cuts_[i] <= level ? 1 : 0;
+    return count;
+  }
 
   Box site_box(std::size_t position) {
     tree_.copy_point(position, point_.data());

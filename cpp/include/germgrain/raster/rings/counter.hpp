@@ -10,16 +10,15 @@ namespace germgrain::detail {
 
 class RingCounter final : public Counter {
  public:
-  /// `cuts` has one entry for each ring if the process has small balls. It borrows the grid.
-  RingCounter(const Process& process, const RingGrid& grid, std::vector<int> cuts)
-      : process_(process), grid_(grid), cuts_(std::move(cuts)) {
-    const std::int64_t budget = tile_budget(grid.size(), process.weighted);
-    for (std::int64_t first = 0; first < grid.ring_count(); first += belts_.back().rings) {
+  /// `cuts` has one entry for each ring of the grid if the process has small balls.
+  RingCounter(const Process& process, const RingWindow& window, std::vector<int> cuts)
+      : process_(process), window_(window), grid_(window.grid), cuts_(std::move(cuts)) {
+    const std::int64_t budget = tile_budget(window.size(), process.weighted);
+    for (std::int64_t first = window.first; first < window.stop; first += belts_.back().rings) {
       Belt belt{first, 0, count_, 1, 0};
       std::int64_t longest = 0;
-      while (first + belt.rings < grid.ring_count() &&
-             belt.rings * (std::min)(longest, widest) < budget)
-        longest = (std::max)(longest, grid.ring(first + belt.rings++).count);
+      while (first + belt.rings < window.stop && belt.rings * (std::min)(longest, widest) < budget)
+        longest = (std::max)(longest, window.width(grid_.ring(first + belt.rings++)));
       belt.sectors = (longest + widest - 1) / widest;
       belt.stride = row_stride((longest + belt.sectors - 1) / belt.sectors);
       canvas_size_ = (std::max)(canvas_size_, static_cast<std::size_t>(belt.rings * belt.stride));
@@ -36,7 +35,7 @@ class RingCounter final : public Counter {
 
   void run(const Pass& pass, const Output& out) const override {
     const Schedule schedule(count_, pass.replicates,
-                            (work_ + grid_.size() / 8) / static_cast<double>(count_));
+                            (work_ + window_.size() / 8) / static_cast<double>(count_));
     in_parallel(schedule.tasks(), pass.threads, pass.monitor, [&](Worker& worker) {
       RingTile tile;
       Canvas canvas(canvas_size_, widest, process_.weighted, worker);
@@ -77,7 +76,8 @@ class RingCounter final : public Counter {
     const Source* source;
     bool changes_rings;
     double ends[6];
-    Box box() const { return {3, ends, ends + 3}; }
+    Sector sector;
+    Box box() const { return {3, ends, ends + 3, nullptr, infinity, {}, &sector}; }
   };
 
   void select(std::int64_t index, RingTile& tile) const {
@@ -90,9 +90,10 @@ class RingCounter final : public Counter {
     tile.rows.clear();
     for (std::int64_t i = belt.first_ring; i < belt.first_ring + belt.rings; ++i) {
       const Ring ring = grid_.ring(i);
-      const std::int64_t first = ring.count * sector / belt.sectors;
+      const std::int64_t width = window_.width(ring), first = width * sector / belt.sectors;
       const int cut = cuts_.empty() ? no_cut : cuts_[static_cast<std::size_t>(i)];
-      tile.rows.push_back({ring, first, ring.count * (sector + 1) / belt.sectors - first, cut});
+      tile.rows.push_back(
+          {ring, window_.first_column + first, width * (sector + 1) / belt.sectors - first, cut});
     }
   }
 
@@ -105,7 +106,8 @@ class RingCounter final : public Counter {
     for (const auto& source : process_.sources) {
       stage.changes_rings = stages.empty() || stages.back().source->level < coarsest;
       stage.source = source.get();
-      if (!stage.changes_rings || tile.enclose(source->level, stage.ends)) stages.push_back(stage);
+      if (!stage.changes_rings || tile.enclose(source->level, stage.ends, stage.sector))
+        stages.push_back(stage);
     }
   }
 
@@ -141,7 +143,11 @@ class RingCounter final : public Counter {
 
   void write(const RingTile& tile, Canvas& canvas, std::int64_t replicate,
              const SmallRow& small_row, std::int64_t first_word, const Output& out) const {
-    const std::int64_t base = replicate * static_cast<std::int64_t>(grid_.size());
+    // The place in the output of the current ring's site 0.
+    std::int64_t start =
+        replicate * static_cast<std::int64_t>(window_.size()) - window_.first_column +
+        static_cast<std::int64_t>(
+            RingWindow{grid_, window_.first, tile.first_ring, 0, window_.columns}.size());
     std::int64_t offset = 0;
     SmallRow inner = small_row;
     for (const RingTile::Row& row : tile.rows) {
@@ -152,12 +158,14 @@ class RingCounter final : public Counter {
                             static_cast<std::uint64_t>(row.ring.count));
       }
       canvas.write_row(static_cast<std::size_t>(offset), static_cast<std::size_t>(row.count), inner,
-                       out, static_cast<std::size_t>(base + row.ring.start + row.first));
+                       out, static_cast<std::size_t>(start + row.first));
+      start += window_.width(row.ring);
       offset += tile.stride;
     }
   }
 
   const Process& process_;
+  RingWindow window_;
   const RingGrid& grid_;
   std::vector<int> cuts_;
   std::vector<Belt> belts_;

@@ -17,8 +17,9 @@ struct RingTile {
   std::int64_t first_ring = 0, stride = 0;
   std::vector<Row> rows;
 
-  /// Puts in `ends` the box around the sites that count this level; false if there are none.
-  bool enclose(int level, double* ends) const {
+  /// Puts in `ends` the box around the sites that count this level, and in `sector` their
+  /// longitudes; false if there are none.
+  bool enclose(int level, double* ends, Sector& sector) const {
     double west = infinity, east = -infinity, inner = infinity, outer = 0;
     std::fill_n(ends, 3, infinity);
     std::fill_n(ends + 3, 3, -infinity);
@@ -35,6 +36,7 @@ struct RingTile {
       extend(2, row.ring.z);
     }
     if (west > east) return false;
+    sector = {west, east, inner};
     for (double quarter = std::floor(4 * west); quarter <= std::ceil(4 * east); ++quarter) {
       const SineCosine turn = sine_cosine(clamped(quarter / 4, west, east));
       for (double across : {inner, outer})
