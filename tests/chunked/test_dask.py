@@ -51,6 +51,41 @@ def test_chunks_are_lazy_apart_and_on_one_thread(monkeypatch):
     )
 
 
+GLOBE, POINTS = gg.Sphere(2), np.random.default_rng(0).uniform(-1, 1, (40, 30, 2))
+CAPS = gg.RandomBalls(GLOBE, stats.expon(scale=0.3), 9, stats.norm())
+
+
+@pytest.mark.parametrize("size", [None, 2])
+@pytest.mark.parametrize(
+    ("model", "sites", "chunks"),
+    [
+        (gg.FractionalPoisson(GLOBE, 0.2, 5), gg.HealpixGrid(32), 1001),
+        (gg.FractionalPoisson(GLOBE, 0.2, 5), gg.LatLonGrid(50, 2100), (17, 1300)),
+        (gg.RandomHyperplanes(GLOBE, 9), gg.LatLonGrid(9, 10), (4, 1)),
+        (CAPS, gg.HealpixGrid(2), 5),
+        (CAPS, gg.LatLonGrid(30, 40), 13),
+        (gg.FractionalPoisson(GLOBE, 0.2), gg.HealpixGrid(8).points(), 100),
+        (gg.FractionalPoisson(gg.Euclidean(1), 0.3), POINTS.ravel(), 500),
+        (gg.RandomBalls(gg.Hyperbolic(2), gg.PowerLaw(1.5, r_max=1)), POINTS / 2, 11),
+        (gg.Stretched(MODELS[0], [[1, 2], [0, 1]]), POINTS, (7, 30)),
+        *[(model, POINTS, (15, 11)) for model in MODELS],
+    ],
+)
+def test_chunks_of_maps_and_points(model, sites, chunks, size):
+    lazy = gg.to_dask(model, sites, seed=3, chunks=chunks, size=size)
+    whole = model.sample(sites, seed=3, size=size)
+    assert np.ptp(whole) > 2
+    assert_array_equal(lazy.compute(), whole, strict=True)
+    assert_array_equal(lazy[..., 8:1:-3].compute(), whole[..., 8:1:-3])
+
+
+def test_the_coordinates_of_a_lazy_map_are_lazy():
+    small, vast = gg.HealpixGrid(4), gg.HealpixGrid(2**15)
+    assert gg.to_xarray(gg.to_dask(CAPS, vast), vast).lat[0].compute() > 89.99
+    found = gg.to_xarray(gg.to_dask(CAPS, small, seed=1, chunks=50), small).compute()
+    assert found.equals(gg.to_xarray(CAPS.sample(small, seed=1), small))
+
+
 def test_what_has_no_windows_is_refused():
     with pytest.raises(ValueError, match="ball model and a Grid"):
         gg.to_dask(gg.FractionalBrownian(PLANE, 0.3), GRID)

@@ -1,5 +1,6 @@
 """Fields as Zarr arrays, written chunk by chunk so that an interrupted run can go on."""
 
+import hashlib
 import math
 import os
 import secrets
@@ -14,12 +15,13 @@ import numpy as np
 from germgrain._chunked.labels import axis_names
 from germgrain._chunked.lazy import LazySample
 from germgrain._chunked.pool import run_all
+from germgrain._chunked.windows import Window
 from germgrain._support import checks, extras
 from germgrain._support.atomic import require_directory, writing
 from germgrain.sites import Sites
 
 _MOST_CHUNKS = 10**7
-Window = tuple[slice, ...]
+_POINTS = "sites.npy"
 Recipe = dict[str, Any]
 
 
@@ -66,6 +68,8 @@ def read(path: Path, checked_recipe: Callable[[Any], Recipe]) -> tuple[Any, Reci
         recipe = checked_recipe(attributes.get("germgrain"))
         if not attributes.get("complete"):
             raise ValueError("it is incomplete; run what started it again, to finish it")
+        if isinstance(recipe["sites"], dict) and recipe["sites"].get("type") == _POINTS:
+            recipe = recipe | {"sites": _read_points(path, recipe["sites"])}
         array = _open(path)
         if array.size and array.nchunks_initialized < array.nchunks:
             raise ValueError(
@@ -76,9 +80,30 @@ def read(path: Path, checked_recipe: Callable[[Any], Recipe]) -> tuple[Any, Reci
     return array, recipe
 
 
+def _fingerprint(points: Any) -> dict[str, Any]:
+    digest = hashlib.sha256(np.ascontiguousarray(points, "<f8").data).hexdigest()
+    return {"type": _POINTS, "shape": list(points.shape), "sha256": digest}
+
+
+def _read_points(path: Path, fingerprint: dict[str, Any]) -> Any:
+    try:
+        points = np.load(path / _POINTS, allow_pickle=False)
+    except (OSError, EOFError) as error:
+        raise ValueError(f"its points in {_POINTS} are missing or damaged: {error}") from None
+    if _fingerprint(points) != fingerprint:
+        raise ValueError(f"its points in {_POINTS} are not those that it was drawn at")
+    return points
+
+
 def write(path: Path, source: Any, sites: Sites, recipe: Recipe, force: bool, plan: Plan) -> Any:
-    """`source` is an array without a mask, or a `LazySample`."""
+    """`source` is an array without a mask, or a `LazySample`.
+
+    Points that the recipe holds as an array go to a file of their own in the store.
+    """
     require_usable(path, force)
+    points = recipe["sites"] if isinstance(recipe["sites"], np.ndarray) else None
+    if points is not None:
+        recipe = recipe | {"sites": _fingerprint(points)}
     chunks, target = _chunk_shape(source.shape, recipe["size"], plan.chunks), path.resolve()
     resumes = target.exists() and not force
     if resumes:
@@ -98,9 +123,10 @@ def write(path: Path, source: Any, sites: Sites, recipe: Recipe, force: bool, pl
     def jobs() -> Iterator[tuple[Any, ...]]:
         # This runs once the cluster has answered.
         if not resumes:
-            _create(target, source, sites, chunks, recipe)
+            _create(target, source, sites, chunks, recipe, points)
         for window in windows:
-            yield target, source, window, resumes
+            part = source.narrowed(window) if isinstance(source, LazySample) else (source, window)
+            yield target, *part, window, resumes
 
     with writing(path):
         run_all(
@@ -143,7 +169,7 @@ def _require_same(path: Path, recipe: Recipe, chunks: tuple[int, ...] | None) ->
 
 
 def _create(
-    target: Path, source: Any, sites: Sites, chunks: tuple[int, ...], recipe: Recipe
+    target: Path, source: Any, sites: Sites, chunks: tuple[int, ...], recipe: Recipe, points: Any
 ) -> None:
     zarr = extras.require("zarr", "dask")
     draft, old = (target.with_name(f".germgrain-{secrets.token_hex(8)}") for _ in range(2))
@@ -157,6 +183,8 @@ def _create(
             dimension_names=axis_names(sites, source.ndim),
             attributes={"germgrain": recipe, "complete": False},
         )
+        if points is not None:
+            np.save(draft / _POINTS, points)
         if target.exists():
             target.rename(old)
         draft.rename(target)
@@ -165,7 +193,7 @@ def _create(
     shutil.rmtree(old, ignore_errors=True)
 
 
-def _write_chunk(target: Path, source: Any, window: Window, resumes: bool) -> None:
+def _write_chunk(target: Path, source: Any, part: Window, window: Window, resumes: bool) -> None:
     array = _open(target, "r+")
     key = array.metadata.encode_chunk_key(
         tuple(w.start // c for w, c in zip(window, array.chunks, strict=True))
@@ -176,4 +204,4 @@ def _write_chunk(target: Path, source: Any, window: Window, resumes: bool) -> No
             array[window]
             return
         (target / key).unlink(missing_ok=True)
-    array[window] = source[window]
+    array[window] = source[part]

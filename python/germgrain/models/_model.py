@@ -100,6 +100,10 @@ class Model(Value, ABC):
         """Whether a seed names one realisation, so that parts of the sites can be drawn apart."""
         return False
 
+    def _cuts(self, request: Request, matrix: Array | None = None) -> Array | None:
+        """What a window of these points must know of the others, if anything. See `_chunked`."""
+        return None
+
     def _mean_at(self, sites: Sites) -> Array:
         budget.require_bytes(8.0 * math.prod(map(float, sites.shape)))
         return np.full(sites.shape, self.mean())

@@ -173,6 +173,9 @@ class Stretched(Model):
     def _has_windows(self) -> bool:
         return self.model._has_windows
 
+    def _cuts(self, request: Request, matrix: Array | None = None) -> Array | None:
+        return self.model._cuts(request, self._matrix)
+
     def _stretched_kind(self) -> "type[Stretched] | None":
         return self.model._stretched_kind()
 

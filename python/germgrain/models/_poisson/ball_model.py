@@ -24,7 +24,7 @@ from germgrain.models._poisson import integrals
 from germgrain.models._poisson.campbell import Campbell
 from germgrain.models._poisson.intensity_map import IntensityMap
 from germgrain.models._request import Request, Size
-from germgrain.sites._sites import Sites, as_sites
+from germgrain.sites._sites import PointArray, Sites, as_sites
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +169,13 @@ class BallModel(Model):
 
     def _cost(self, request: Request) -> Cost:
         return _estimate(self._native, request)
+
+    def _cuts(self, request: Request, matrix: Array | None = None) -> Array | None:
+        native = self._native if matrix is None else self._native.stretched(matrix.ravel().tolist())
+        assert isinstance(request.sites, PointArray)
+        with request.call() as call:
+            cuts = _core.point_cuts(native, request.sites._native, call)
+        return cuts if len(cuts) else None
 
     def _sample_stretched(self, matrix: Array, request: Request, seed: tuple[int, int]) -> Array:
         return _draw(self._native.stretched(matrix.ravel().tolist()), request, seed)
