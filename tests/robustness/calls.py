@@ -5,7 +5,7 @@ import inspect
 import numpy as np
 
 import germgrain as gg
-from germgrain import hurst, kernels, limits, measures
+from germgrain import grains, hurst, kernels, limits, measures, morphology
 
 LINE, PLANE, GLOBE, DISC = gg.Euclidean(1), gg.Euclidean(2), gg.Sphere(2), gg.Hyperbolic(2)
 PATH = np.random.default_rng(0).poisson(0.05, (2, 600)).cumsum(axis=1).T @ [1, -1]
@@ -219,13 +219,103 @@ CALLS = {
         *flat(dim, x), hurst, dim
     ),
 }
+MASK = gg.RandomBalls(PLANE, 3, 0.02).sample(gg.Grid((48, 48)), seed=0, dtype=bool)
+SURFACE = gg.FractionalBrownian(PLANE, 0.5).sample(gg.Grid((40, 40)), seed=0)
+SOLID, CUBE, WAVY = gg.Euclidean(3), gg.Grid((4, 4, 4)), gg.OrnsteinUhlenbeck(PLANE, 1)
+
+
+def thrown(space, grain, sites, **options):
+    model = gg.RandomGrains(space, grain, **options)
+    return model.sample(sites, seed=0), model.mean()
+
+
+CALLS |= {
+    "RandomGrains": lambda intensity, factor, weight, x, spacing, origin: thrown(
+        PLANE,
+        grains.Box((1, 2)),
+        square(spacing, origin),
+        intensity=intensity,
+        sizes=factor,
+        orientation=x,
+        weights=weight,
+    ),
+    "Ball": lambda radius, coverage, distance: gg.RandomGrains.from_coverage(
+        PLANE, grains.Ball(radius), coverage
+    ).two_point(distance),
+    "Ellipsoid": lambda length, radius: thrown(SOLID, grains.Ellipsoid((length, radius, 1)), CUBE),
+    "Box": lambda length, radius: thrown(gg.Torus([radius, 2]), grains.Box((length, 1)), GRID),
+    "Capsule": lambda radius, length: thrown(PLANE, grains.Capsule(radius, length), GRID),
+    "Cylinder": lambda radius, length: thrown(SOLID, grains.Cylinder(radius, length), CUBE),
+    "Polytope": lambda x: thrown(PLANE, grains.Polytope([[x, 0], [1, 1], [0, 1]]), GRID),
+    "Aligned": lambda x, rate: thrown(
+        SOLID, grains.Capsule(0.5, 2), CUBE, orientation=grains.Aligned((x, 1, 0), rate)
+    ),
+    "grains.coverage": lambda x, length, spacing, origin: grains.coverage(
+        PLANE, grains.Box, [[x, 0]], [np.eye(2)], [[length, 1]], square(spacing, origin)
+    ),
+    "DeadLeaves": lambda radius, factor, spacing, origin: gg.DeadLeaves(
+        PLANE, grains.Ball(radius), sizes=factor
+    ).sample(square(spacing, origin), seed=0),
+    "IntensityMap": lambda intensity, spacing, origin: gg.RandomBalls(
+        PLANE, 1, gg.IntensityMap(gg.Grid((1, 2), spacing, origin), [[intensity, 1]])
+    ).sample(GRID, seed=0),
+    "Stretched": lambda factor, x, spacing, origin: tuple(
+        gg.Stretched(model, [[factor, x], [0, 1]]).sample(square(spacing, origin), seed=0)
+        for model in (BALLS, gg.FractionalPoisson(PLANE, 0.25), WAVY)
+    ),
+    "Scaled": lambda factor, x: used(WAVY.scaled(factor, x), GRID),
+    "ScaledCounts": lambda factor: used(gg.ScaledCounts(BALLS, factor), GRID),
+    "Conditioned": lambda x, weight, scale: tuple(
+        WAVY.condition([[x, 0], [2, 2]], [weight, 0], noise=scale).predict(GRID)
+    ),
+    "read": lambda spacing: (
+        gg.read(gg.save("c.npy", BALLS, GRID, force=True) and "c.npy", spacing=spacing).spacing
+    ),
+    "save_model": lambda spacing: (
+        gg.save_model("a.json", BALLS, spacing=spacing, force=True).spacing
+    ),
+    "load_model": lambda radius: gg.load_model(
+        gg.save_model("b.json", gg.RandomBalls(PLANE, radius), force=True) and "b.json"
+    ).model.mean(),
+    "minkowski": lambda spacing, threads: (
+        morphology.minkowski(MASK, spacing=(spacing, 0.2), threads=threads).euler
+    ),
+    "two_point": lambda distance, spacing: (
+        morphology.two_point(MASK, distance, spacing=spacing).probability
+    ),
+    "chords": lambda j_min, spacing: morphology.chords(MASK, j_min, spacing=spacing).mean,
+    "contact": lambda spacing: morphology.contact(MASK, spacing=(spacing, 0.2)).probability,
+    "grains": lambda spacing, seed: (
+        gg.fit.grains(MASK, spacing=spacing, seed=seed, simulations=39).pvalue
+    ),
+    "fractional": lambda factor, spacing: (
+        gg.fit.fractional(
+            times(factor), kind="path", spacing=spacing, seed=0, simulations=39
+        ).pvalue
+    ),
+    "estimate.effects": lambda factor, n, lag: hurst.estimate(
+        times(factor), kind="path", allow=["noise"], period=n, scales=(lag, 64)
+    ).interval(),
+    "scaling": lambda factor, spacing: (
+        hurst.scaling(times(factor), kind="path", spacing=spacing).hurst
+    ),
+    "rolling": lambda bandwidth, lag: (
+        hurst.rolling(SURFACE.ravel()[:200].cumsum(), bandwidth, kind="path", step=lag).hurst
+    ),
+    "multifractal": lambda factor, q: hurst.multifractal(times(factor), [1, q], kind="path").hurst,
+    "anisotropy": lambda spacing, order: (
+        hurst.anisotropy(SURFACE, spacing=(spacing, 0.1), order=order).ratio
+    ),
+}
 CALLS = {name: getattr(kernels, name) for name in kernels.__all__} | CALLS
 
 # Results, base classes, and functions without arguments.
 NOT_CALLED = {
     "Balls", "BudgetError", "Cost", "Estimate", "GaussianModel", "HurstWarning", "Intensity",
     "Measure", "Model", "PoissonTest", "Sites", "Space", "Stored", "StructureCurve", "get_budget",
-    "get_cmake_dir", "get_include",
+    "get_cmake_dir", "get_include", "Anisotropy", "Chords", "Contact", "Fit", "FitWarning",
+    "Functionals", "Grain", "Grains", "Minkowski", "Multifractal", "Prediction", "Reading",
+    "Rolling", "SavedModel", "Scaling", "TwoPoint",
 }  # fmt: skip
 
 

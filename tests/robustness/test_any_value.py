@@ -31,6 +31,7 @@ def refusal(name, **changed):
     call = CALLS[name]
     with gg.set_budget(balls=1e6, bytes=4e8), warnings.catch_warnings():
         warnings.simplefilter("ignore", gg.hurst.HurstWarning)
+        warnings.simplefilter("ignore", gg.fit.FitWarning)
         try:
             result = call(**usual(call) | changed)
         except (ValueError, TypeError, OverflowError) as error:
@@ -40,7 +41,7 @@ def refusal(name, **changed):
 
 
 def test_no_entry_point_is_left_out():
-    packages = gg, gg.hurst, gg.kernels, gg.measures
+    packages = gg, gg.hurst, gg.kernels, gg.measures, gg.grains, gg.morphology, gg.fit
     public = {name for x in packages for name in x.__all__ if callable(getattr(x, name))}
     assert public - NOT_CALLED <= CALLS.keys()
 
