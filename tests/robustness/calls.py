@@ -18,7 +18,7 @@ USUAL = {
     "intensity": 1.0, "j_max": 2, "j_min": 0, "lag": 2, "length": 3.0, "n": 9, "order": 2,
     "origin": -0.3, "power": 0.5, "q": 2, "r_max": 2.0, "r_min": 0.1, "radius": 0.8, "rate": 1.0,
     "s": 0.25, "scale": 1.0, "seed": 1, "size": 2, "spacing": 0.1, "subspace_dim": 1,
-    "threads": 2, "variance": 2.0, "weight": 1.0, "x": 0.3,
+    "threads": 2, "variance": 2.0, "weight": 1.0, "window": 64, "x": 0.3,
 }  # fmt: skip
 
 
@@ -299,8 +299,8 @@ CALLS |= {
     "scaling": lambda factor, spacing: (
         hurst.scaling(times(factor), kind="path", spacing=spacing).hurst
     ),
-    "rolling": lambda bandwidth, lag: (
-        hurst.rolling(SURFACE.ravel()[:200].cumsum(), bandwidth, kind="path", step=lag).hurst
+    "rolling": lambda window, lag: (
+        hurst.rolling(SURFACE.ravel()[:200].cumsum(), window, kind="path", step=lag).hurst
     ),
     "multifractal": lambda factor, q: hurst.multifractal(times(factor), [1, q], kind="path").hurst,
     "anisotropy": lambda spacing, order: (

@@ -37,8 +37,8 @@ def chentsov_masses(model: FractionalPoisson, points: ArrayLike) -> dict[tuple[i
     Returns
     -------
     dict
-        For each tuple e of 0 and 1, over (origin, *points), the mean number of balls that cover
-        just those marked 1. The accuracy is that of `model.cumulant`.
+        For each tuple e of 0 and 1, over the origin and the points, the mean number of balls that
+        cover just those marked 1. The accuracy is that of `model.cumulant`.
 
     References
     ----------

@@ -122,13 +122,7 @@ class _ByFamily(click.Group):
         width = max(map(len, self.commands))
         for family, names in _FAMILIES.items():
             with formatter.section(family):
-                formatter.write_dl(
-                    [
-                        (x.ljust(width), self.commands[x].help or "")
-                        for x in names
-                        if x in self.commands
-                    ]
-                )
+                formatter.write_dl([(x.ljust(width), self.commands[x].help or "") for x in names])
 
 
 command = _ByFamily(
