@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import distributed
+import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -119,3 +120,34 @@ def test_a_cluster_survives_a_killed_worker():
             gg.to_dask(MODEL, GRID, seed=1, chunks=99).sum().compute()
             == MODEL.sample(GRID, seed=1).sum()
         )
+
+
+@pytest.mark.parametrize(
+    ("sites", "chunks"), [(gg.HealpixGrid(16), 700), (gg.LatLonGrid(20, 50), (8, 30))]
+)
+def test_a_map_is_written_chunk_by_chunk(tmp_path, monkeypatch, sites, chunks):
+    model, real, drawn = gg.FractionalPoisson(gg.Sphere(2), 0.3), gg.Model.sample, []
+    whole = model.sample(sites, seed=1)
+    monkeypatch.setattr(
+        gg.Model, "sample", lambda *x, **y: drawn.append(real(*x, **y)) or drawn[-1]
+    )
+    gg.save(tmp_path / "a.zarr", model, sites, seed=1, chunks=chunks)
+    np.testing.assert_array_equal(gg.load(tmp_path / "a.zarr").data[...], whole)
+    assert max(part.size for part in drawn) < whole.size / 3
+
+
+def test_many_points_are_kept_beside_the_chunks(tmp_path):
+    model, path = gg.FractionalPoisson(gg.Euclidean(2), 0.3), tmp_path / "a.zarr"
+    points = np.random.default_rng(0).random((12_000, 2))
+    gg.save(path, model, points, seed=1, size=2, chunks=5000)
+    stored = gg.load(path)
+    np.testing.assert_array_equal(stored.data[...], model.sample(points, seed=1, size=2))
+    np.testing.assert_array_equal(stored.sites, points)
+    np.testing.assert_array_equal(stored.to_xarray().x, points[:, 0])
+    assert (path / "zarr.json").stat().st_size < 10_000
+    np.save(path / "sites.npy", points[::-1])
+    with pytest.raises(ValueError, match="not those that it was drawn at"):
+        gg.load(path)
+    (path / "sites.npy").unlink()
+    with pytest.raises(ValueError, match="missing or damaged"):
+        gg.load(path)

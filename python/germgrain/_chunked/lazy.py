@@ -13,7 +13,7 @@ from germgrain._support.checks import Array
 from germgrain._support.seeds import SeedLike, seed_number
 from germgrain.models import Model
 from germgrain.models._request import Request
-from germgrain.sites import DiscGrid, Grid, Sites
+from germgrain.sites import DiscGrid, Sites
 from germgrain.sites._sites import PointArray, as_sites
 
 
@@ -79,10 +79,6 @@ class LazySample:
 
 
 def has_windows(model: Any, sites: Sites) -> bool:
-    return isinstance(sites, Grid) and _has_windows(model, sites)
-
-
-def _has_windows(model: Any, sites: Sites) -> bool:
     is_divisible = not isinstance(sites, DiscGrid) and len(sites.shape) > 0
     return isinstance(model, Model) and model._has_windows and is_divisible
 
@@ -129,7 +125,7 @@ def to_dask(
     ((805306368,), (100,))
     """
     sites = as_sites(model.space, grid) if isinstance(model, Model) else None
-    if sites is None or not _has_windows(model, sites):
+    if sites is None or not has_windows(model, sites):
         raise ValueError(
             "model and grid must be a grain or ball model and a Grid, a HealpixGrid, a LatLonGrid"
             " or an array of points, whose windows can be drawn apart,"

@@ -82,7 +82,7 @@ def save(
     if chunks is not None and not is_store:
         raise ValueError(f"chunks are for a .zarr output, got {str(path)!r}")
     if scheduler is not None and not (is_store and has_windows(model, where)):
-        raise ValueError("scheduler needs a ball model, a Grid and a .zarr output")
+        raise ValueError("scheduler needs a ball or grain model, no DiscGrid, and a .zarr output")
     if balls and not (
         isinstance(model, BallModel) and path.suffix.lower() == ".csv" and size is None
     ):
@@ -92,14 +92,20 @@ def save(
         seed = store.unfinished_seed(path)
     number, content = seed_number(seed), "balls" if balls else "field"
     recipe = make_recipe(
-        model.space, where, request.dtype, model=model, seed=number, size=size, content=content
+        model.space,
+        where,
+        request.dtype,
+        model=model,
+        seed=number,
+        size=size,
+        content=content,
+        is_store=is_store,
     )
     data: Any
     if balls:
         assert isinstance(model, BallModel)
         data = model.balls(where, seed=number)
     elif is_store and has_windows(model, where):
-        assert isinstance(where, Grid)
         data = LazySample(model, where, number, size, request.dtype)
     else:
         data = model.sample(

@@ -29,7 +29,11 @@ def make_recipe(
     seed: int | None = None,
     size: int | None = None,
     content: str = "field",
+    is_store: bool = False,
 ) -> Recipe:
+    places = sites.points() if isinstance(sites, PointArray) else sites
+    # A Zarr store keeps many points in a file of their own, not in its JSON.
+    stays_array = is_store and isinstance(places, np.ndarray) and places.size > 20_000
     return {
         "format_version": FORMAT_VERSION,
         "stream_version": _core.stream_version,
@@ -37,7 +41,7 @@ def make_recipe(
         "content": content,
         "model": describe(model),
         "space": describe(space),
-        "sites": describe(sites.points() if isinstance(sites, PointArray) else sites),
+        "sites": places if stays_array else describe(places),
         # As text, because many JSON readers round integers above 2^53.
         "seed": None if seed is None else str(seed),
         "size": size,
@@ -83,7 +87,8 @@ class Stored:
     data : ndarray, zarr.Array or Balls
         An array; from Zarr a lazy one, which `[...]` reads; from a list of balls, `Balls`.
     metadata : dict
-        All that is stored beside the data, as plain JSON values.
+        All that is stored beside the data, as plain JSON values. Only the points of a Zarr store,
+        if they are many, are an array.
 
     Examples
     --------
@@ -199,7 +204,7 @@ class Stored:
         if self.metadata["content"] == "balls":
             raise ValueError("this file holds a list of balls, which is no field")
         labelled = labels.to_xarray(self.data, recipe_sites(self.metadata))
-        return labelled.assign_attrs(germgrain=json.dumps(self.metadata))
+        return labelled.assign_attrs(germgrain=json.dumps(self.metadata, default=lambda _: None))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         return np.array(self.data[...], dtype, copy=copy)
