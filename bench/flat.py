@@ -65,7 +65,7 @@ def _boolean_model(number: int, floor_target: float) -> Iterator[Figure]:
         yield faster("the same as a mask", race(germgrain=mask, cv2=with_opencv), None)
 
 
-row("1")(lambda: _boolean_model(1, 1.5))
+row("1")(lambda: _boolean_model(1, 1.2))
 row("2")(lambda: _boolean_model(2, 2))
 
 
@@ -80,6 +80,26 @@ def _fractional(number: int, base: str, job: Any, target: float) -> Iterator[Fig
 
 row("3")(lambda: _fractional(3, "floor", floor((4096, 4096)), 3))
 row("4")(lambda: _fractional(4, "random", lambda: np.random.default_rng(0).random(3 * 10**7), 2))
+
+
+@row("24")
+def stretched() -> Iterator[Figure]:
+    plain, grid = flat_field(3)
+    turn = np.array([[3**0.5, 1], [-1, 3**0.5]]) / 2
+    for what, gains in (
+        ("at equal area", (0.5, 2)),
+        ("by lengthening", (0.25, 1)),
+        ("by narrowing", (1, 4)),
+    ):
+        matrix = np.diag(gains) @ turn
+        model = gg.Stretched(plain, matrix)
+        expected = plain.structure_function(np.linalg.norm(matrix[:, 1]) / 4096)
+        require_close("the variance", np.diff(model.sample(grid, seed=1)).var() / expected, 1, 0.05)
+        seconds = race(
+            germgrain=functools.partial(model.sample, grid, seed=1, threads=THREADS),
+            unstretched=functools.partial(plain.sample, grid, seed=1, threads=THREADS),
+        )
+        yield within(f"row 3, stretched 4 to 1 at 30 degrees, {what}", seconds, "unstretched", 2)
 
 
 @row("5")

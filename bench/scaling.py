@@ -41,16 +41,33 @@ def print_streaming() -> None:
         require_close("the store", stored.data[corner], model.sample(grid[corner], seed=1) > 0, 0)
 
 
+def print_sky() -> None:
+    model, grid = gg.FractionalPoisson(gg.Sphere(2), 0.25), gg.HealpixGrid(8192)
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        stored = gg.save(f"{folder}/a.zarr", model, grid, seed=1, threads=THREADS)
+        print(peak_megabytes(), time.perf_counter() - start)
+        part = slice(2**28 - 10**5, 2**28 + 10**5)
+        require_close(
+            "the store", stored.data[part], gg.to_dask(model, grid, seed=1)[part].compute(), 0
+        )
+
+
 @row("threads")
 def threads() -> Iterator[Figure]:
-    model, grid = flat_field(4)
+    model, grid = gg.FractionalPoisson(gg.Euclidean(2), 0.25, 50), gg.Grid((4096, 4096), 1 / 4096)
     seconds = race(
         one=lambda: model.sample(grid, seed=1, threads=1),
         two=lambda: model.sample(grid, seed=1, threads=2),
+        # The far corner has the whole grid's plan, pinning count and walls, and next to no sites.
+        serial=lambda: model.sample(grid[-1:, -1:], seed=1, threads=1),
     )
     yield Figure(
-        "row 4: two threads over one", seconds["one"] / seconds["two"], "x", 1.7, None, seconds
+        "row 26: two threads over one", seconds["one"] / seconds["two"], "x", 1.8, None, seconds
     )
+    share = seconds["serial"] / seconds["one"]
+    yield Figure("row 26: the part that threads do not share, at most", 100 * share, "%")
+    yield Figure("row 26: the gain that this allows 64 threads", 1 / (share + (1 - share) / 64))
 
 
 @row("growth")
@@ -80,6 +97,13 @@ def memory() -> Iterator[Figure]:
 def streaming() -> Iterator[Figure]:
     most, seconds = map(float, python("import bench.scaling as s; s.print_streaming()").split())
     what = "row 1 as a 65536^2 mask, written to Zarr: most memory"
+    yield Figure(what, most, "MB", at_most=1000, seconds={"germgrain": seconds})
+
+
+@row("sky")
+def sky() -> Iterator[Figure]:
+    most, seconds = map(float, python("import bench.scaling as s; s.print_sky()").split())
+    what = "row 29 at nside 8192, written to Zarr: most memory"
     yield Figure(what, most, "MB", at_most=1000, seconds={"germgrain": seconds})
 
 

@@ -1,4 +1,4 @@
-"""The least favourable requests that users will make. They have no peer, and no target."""
+"""The least favourable requests that users will make."""
 
 import functools
 from collections.abc import Iterator
@@ -8,7 +8,8 @@ import numpy as np
 import scipy
 
 import germgrain as gg
-from bench.harness import THREADS, Figure, floor, race, row, within
+from bench.harness import THREADS, Figure, floor, race, require_close, row, within
+from bench.released import against_release
 from bench.workloads import flat_field
 from germgrain import _core
 
@@ -62,11 +63,64 @@ def slow_paths() -> Iterator[Figure]:
     yield within("fractional Poisson at 1e6 points in 100 clusters", seconds, "uniform", None)
 
 
-@row("avx2")
+def _faster_than_released(what: str, model: str, sites: str, target: float) -> Figure:
+    setup = f"model, sites = gg.{model}, {sites}"
+    return against_release(what, setup, "model.sample(sites, seed=1, threads=THREADS)", target)
+
+
+def _register(number: str, target: float, model: str, sites: dict[str, str]) -> None:
+    row(number)(
+        lambda: (
+            _faster_than_released(f"{model.replace('gg.', '')} {name}", model, x, target)
+            for name, x in sites.items()
+        )
+    )
+
+
+_FLAT, _SQUARE = (
+    "FractionalPoisson(gg.Euclidean({}), {})",
+    {"on 4096^2": "gg.Grid((4096, 4096), 1 / 4096)"},
+)
+_register("25", 1.4, _FLAT.format(2, 0.25), _SQUARE)
+_register("26", 2, _FLAT.format(2, "0.25, 50"), _SQUARE)
+_register("27", 2, _FLAT.format(2, 0.02), _SQUARE)
+_register("28", 2, _FLAT.format(3, 0.25), {"on 256^3": "gg.Grid((256,) * 3, 1 / 256)"})
+_register(
+    "29",
+    2,
+    "FractionalPoisson(gg.Sphere(2), 0.25)",
+    {"at nside 1024": "gg.HealpixGrid(1024)", "on a 2048 x 4096 map": "gg.LatLonGrid(2048, 4096)"},
+)
+_register(
+    "30",
+    2.5,
+    "RandomBalls(gg.Hyperbolic(2), gg.PowerLaw(1.5, r_max=1))",
+    {"on a 2048^2 disc of radius 3": "gg.DiscGrid(2048, 3)"},
+)
+_register(
+    "31", 2, _FLAT.format(2, 0.25), {"at 1e6 points": "np.random.default_rng(0).random((10**6, 2))"}
+)
+
+
+@row("32")
 def narrower_vectors() -> Iterator[Figure]:
-    for number in (1, 2, 3, 4) if _core.best_instruction_set() >= 1 else ():
+    """Its target needs a processor with AVX-512. Any with AVX2 gives the time over the floor."""
+    best = _core.best_instruction_set()
+
+    def with_set(level: int, job: Any) -> Any:
+        _core.use_instruction_set(level)
+        try:
+            return job()
+        finally:
+            _core.use_instruction_set(best)
+
+    for number in (1, 3, 4) if best >= 1 else ():
         model, grid = flat_field(number)
-        _core.use_instruction_set(1)
-        seconds = race(germgrain=_sampling(model, grid), floor=floor(grid.shape))
-        _core.use_instruction_set(_core.best_instruction_set())
+        jobs = {"germgrain": functools.partial(with_set, 1, _sampling(model, grid))}
+        if best == 2:
+            jobs["AVX-512"] = functools.partial(with_set, 2, _sampling(model, grid))
+            require_close("AVX2", jobs["germgrain"](), jobs["AVX-512"](), 0)
+        seconds = race(**jobs, floor=floor(grid.shape))
         yield within(f"row {number} with AVX2 only", seconds, "floor", None)
+        if best == 2:
+            yield within(f"row {number} with AVX2 only", seconds, "AVX-512", 1.3)

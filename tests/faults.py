@@ -14,7 +14,7 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 TENTH = "0.1375"  # log2(1.1)
 FIELDS, BALLS = "models/poisson/test_fractional_poisson.py", "models/poisson/test_random_balls.py"
-COVERAGE = "core/test_coverage.py"
+COVERAGE, FAST = "core/test_coverage.py", "core/test_fast_paths.py"
 BAND = "log2_power_integral(-law.beta, band.low, band.high)"
 
 # A name: the file, an expression in it, the faulty expression, and the tests that should see it.
@@ -32,10 +32,29 @@ FAULTS = {
         COVERAGE,
     ),
     "single precision trusted": (
-        "raster/grid/float_painter.hpp",
-        "least(std::abs(left_excess), std::abs(right_excess)) < tolerance",
-        "false",
+        "raster/grid/float_spans.hpp",
+        "least(left + error, error)",
+        "-1.f",
         COVERAGE,
+    ),
+    "a stencil trusted": ("raster/grid/stencil.hpp", "float_bits(error)", "0", FAST),
+    "a sketch's radius": (
+        "process/band.hpp",
+        "-mass_ / 2 / middle",
+        "-mass_ / 2.01 / middle",
+        FAST,
+    ),
+    "cells of the disc lost": (
+        "spaces/hyperbolic_chart.hpp",
+        "std::expm1(radius)",
+        "std::expm1(radius / 2)",
+        FAST,
+    ),
+    "small balls thinned at their site": (
+        "process/small_balls.hpp",
+        "distance * direction[k]",
+        "0.0",
+        "core/test_intensity_map.py",
     ),
     "open balls at points": (
         "raster/points/painter.hpp",

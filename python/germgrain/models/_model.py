@@ -18,7 +18,14 @@ from germgrain.spaces import Space
 
 
 class Model(Value, ABC):
-    """The law of a random field. Use it in type checks; it is not for subclassing."""
+    """The law of a random field. Use it in type checks; it is not for subclassing.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> isinstance(gg.FractionalBrownian(gg.Euclidean(1), 0.7), gg.Model)
+    True
+    """
 
     space: Space
 
@@ -33,7 +40,7 @@ class Model(Value, ABC):
         threads: int | None = None,
         progress: bool = False,
     ) -> Array:
-        """Draws the field at the sites.
+        """Draw the field at the sites.
 
         Parameters
         ----------
@@ -52,6 +59,20 @@ class Model(Value, ABC):
             By default OpenMP's number. It never changes the result.
         progress
             Whether to show a bar on standard error.
+
+        Returns
+        -------
+        ndarray
+            The values, with the shape of the sites after any replicate axes.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> discs = gg.RandomBalls(gg.Euclidean(2), radii=3, intensity=0.02)
+        >>> discs.sample(gg.Grid((32, 64)), seed=1, size=3).shape
+        (3, 32, 64)
+        >>> discs.sample([[0, 0], [5, 1]], seed=1).shape
+        (2,)
         """
         request = Request(
             as_sites(self.space, sites),
@@ -67,20 +88,87 @@ class Model(Value, ABC):
     def cost(
         self, sites: Sites | ArrayLike, *, size: Size = None, dtype: DTypeLike | None = None
     ) -> Cost:
-        """The balls and the memory that `sample` would take, without drawing anything."""
+        """Estimate what `sample` would take, without drawing anything.
+
+        Parameters
+        ----------
+        sites, size, dtype
+            As in `sample`.
+
+        Returns
+        -------
+        Cost
+            The number of balls, and the bytes of memory.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> discs = gg.RandomBalls(gg.Euclidean(2), radii=3, intensity=0.02)
+        >>> discs.cost(gg.Grid((10**5, 10**5))).bytes > 4e10
+        True
+        """
         return self._cost(Request(as_sites(self.space, sites), self._dtype, size=size, dtype=dtype))
 
     def covariance(self, x: ArrayLike, y: ArrayLike) -> Array:
-        """Cov(X(x), X(y)) for points that broadcast against each other."""
+        """The covariance of the values at two points.
+
+        Parameters
+        ----------
+        x, y
+            Points, with their coordinates on the last axis. They broadcast against each other.
+
+        Returns
+        -------
+        float or ndarray
+            Cov(X(x), X(y)).
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> rods = gg.RandomBalls(gg.Euclidean(1), radii=2, intensity=3)
+        >>> rods.covariance(0, [0, 1, 5]).round(6).tolist()
+        [12.0, 9.0, 0.0]
+        """
         return self._covariance(self.space._points("x", x), self.space._points("y", y))[()]
 
     def structure_function(self, distance: ArrayLike) -> Array:
-        """E(X(x) - X(y))^2 for points that far apart."""
+        """The mean squared difference of the values at two points, or twice the variogram.
+
+        Parameters
+        ----------
+        distance
+            Between the points; not negative.
+
+        Returns
+        -------
+        float or ndarray
+            E(X(x) - X(y))^2.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> rods = gg.RandomBalls(gg.Euclidean(1), radii=2, intensity=3)
+        >>> rods.structure_function([1, 5]).round(6).tolist()
+        [6.0, 24.0]
+        """
         return self._structure_function(self.space._distances(distance))[()]
 
     @abstractmethod
     def mean(self) -> float:
-        """E X(x), the same at every point."""
+        """The expected value of the field.
+
+        Returns
+        -------
+        float
+            E X(x), the same at every point.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> rods = gg.RandomBalls(gg.Euclidean(1), radii=2, intensity=3)
+        >>> round(rods.mean(), 6)
+        12.0
+        """
 
     @property
     @abstractmethod

@@ -92,6 +92,14 @@ class Stretched(Model):
         -------
         float or numpy.ndarray
             One number, or an array with the shape of the sites.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> rods = gg.RandomBalls(gg.Euclidean(1), radii=2, intensity=3)
+        >>> longer = gg.Stretched(rods, [[0.5]])
+        >>> round(longer.mean(), 6)
+        12.0
         """
         if sites is None:
             return self.model.mean()
@@ -107,7 +115,16 @@ class Stretched(Model):
 
         Returns
         -------
-        A frozen scipy.stats distribution.
+        scipy.stats distribution
+            That of the model at `matrix @ point`.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> rods = gg.RandomBalls(gg.Euclidean(1), radii=2, intensity=3)
+        >>> longer = gg.Stretched(rods, [[0.5]])
+        >>> round(float(longer.marginal().var()), 6)
+        12.0
         """
         law = self._method("marginal")
         if point is None:
@@ -121,6 +138,14 @@ class Stretched(Model):
         -------
         Stretched
             The model's own limit, under the same matrix.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> rods = gg.RandomBalls(gg.Euclidean(1), radii=2, intensity=3)
+        >>> longer = gg.Stretched(rods, [[0.5]])
+        >>> round(float(longer.gaussian_limit().covariance(0, 2)), 6)
+        9.0
         """
         return Stretched(self._method("gaussian_limit")(), self.matrix)
 
@@ -136,6 +161,14 @@ class Stretched(Model):
         -------
         Balls
             Before stretching: one covers the site x if it contains `matrix @ x`.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> rods = gg.RandomBalls(gg.Euclidean(1), radii=2, intensity=3)
+        >>> longer = gg.Stretched(rods, [[0.5]])
+        >>> len(longer.balls([7], seed=1)) == int(longer.sample([7], seed=1)[0])
+        True
         """
         return self._method("balls")(self._mapped(sites), seed=seed)
 
@@ -149,7 +182,15 @@ class Stretched(Model):
 
         Returns
         -------
-        The model's list, before stretching: a grain covers the site x if it contains `matrix @ x`.
+        Grains
+            Before stretching: a grain covers the site x if it contains `matrix @ x`.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> boxes = gg.RandomGrains(gg.Euclidean(2), gg.grains.Box((3, 1)), 0.5)
+        >>> gg.Stretched(boxes, [[1, 1], [0, 1]]).grains(gg.Grid((9, 9)), seed=1).centres.ndim
+        2
         """
         return self._method("grains")(self._mapped(sites), seed=seed)
 

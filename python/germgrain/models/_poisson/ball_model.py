@@ -29,7 +29,25 @@ from germgrain.sites._sites import PointArray, Sites, as_sites
 
 @dataclass(frozen=True, eq=False)
 class Balls:
-    """One row of `centres` and one entry of `radii` and `weights` (or None) for each ball."""
+    """A list of balls, as the `balls` method of a model gives it.
+
+    Parameters
+    ----------
+    centres
+        One row for each ball.
+    radii
+        One entry for each ball.
+    weights
+        Likewise, or None if every ball counts 1.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> discs = gg.RandomBalls(gg.Euclidean(2), radii=3, intensity=0.02)
+    >>> balls = discs.balls(gg.Grid((64, 64)), seed=1)
+    >>> balls.centres.shape == (len(balls), 2)
+    True
+    """
 
     centres: Array
     radii: Array
@@ -59,6 +77,23 @@ class BallModel(Model):
         those that cover one.
         A ball beyond the radius 2^400, which covers every site, is listed with that radius
         and centred at the origin.
+
+        Parameters
+        ----------
+        sites, seed
+            As in `sample`.
+
+        Returns
+        -------
+        Balls
+            Their centres, radii and weights.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> discs = gg.RandomBalls(gg.Euclidean(2), radii=3, intensity=0.02)
+        >>> len(discs.balls([[0, 0]], seed=4)) == int(discs.sample([0, 0], seed=4))
+        True
         """
         request = Request(as_sites(self.space, sites), self._dtype)
         with request.call() as call:
@@ -70,7 +105,20 @@ class BallModel(Model):
 
     @abstractmethod
     def gaussian_limit(self) -> GaussianModel:
-        """The centred Gaussian field with the same covariance."""
+        """The centred Gaussian field with the same covariance.
+
+        Returns
+        -------
+        GaussianModel
+            What the centred, scaled field tends to at a high intensity.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> rods = gg.RandomBalls(gg.Euclidean(1), radii=2, intensity=3)
+        >>> rods.gaussian_limit().mean()
+        0.0
+        """
 
     def integrate(
         self,
@@ -92,6 +140,27 @@ class BallModel(Model):
         and all of them have the variance v, the logarithm of the characteristic function at t is
         off by at most e v |t|^3 / 6. Their covariance with point masses, at most e times their
         mean count, is left out.
+
+        Parameters
+        ----------
+        measures
+            One of `germgrain.measures`, or a list of them.
+        seed, size, threads, progress
+            As in `sample`.
+        resolution
+            A positive radius, for infinitely many small balls.
+
+        Returns
+        -------
+        ndarray
+            The integrals.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> discs = gg.RandomBalls(gg.Euclidean(2), radii=3, intensity=0.02)
+        >>> discs.integrate(gg.measures.UniformBall([0, 0], 5), seed=1, size=4).shape
+        (4,)
         """
         listed = as_measures(measures)
         request = integrals.row_request(len(listed), size=size, threads=threads, progress=progress)
@@ -104,13 +173,52 @@ class BallModel(Model):
 
         The error is about 1e-6 on a line, for two points, and for concentric balls and their
         centre. For other measures it is about 2e-3 of the cumulant of |mu|.
+
+        Parameters
+        ----------
+        measure
+            One of `germgrain.measures`.
+        order
+            A positive integer: 1 for the mean, 2 for the variance.
+
+        Returns
+        -------
+        float
+            The cumulant.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> rods = gg.RandomBalls(gg.Euclidean(1), radii=2, intensity=3)
+        >>> round(rods.cumulant(gg.measures.Dirac([0]), 3), 3)
+        12.0
         """
         if integrals.checked_order(order) == 1:
             return self.mean() * as_measures([measure])[0].mass
         return self._integral_law(measure).cumulant(order)
 
     def characteristic_function(self, measure: Measure, theta: ArrayLike) -> Array:
-        """E exp(i theta X(mu)), as accurate as `cumulant` while theta |mu| is below about 20."""
+        """E exp(i theta X(mu)), as accurate as `cumulant` while theta |mu| is below about 20.
+
+        Parameters
+        ----------
+        measure
+            One of `germgrain.measures`.
+        theta
+            Real arguments.
+
+        Returns
+        -------
+        complex or ndarray
+            One value for each `theta`.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> rods = gg.RandomBalls(gg.Euclidean(1), radii=2, intensity=3)
+        >>> float(abs(rods.characteristic_function(gg.measures.Dirac([0]), 0)))
+        1.0
+        """
         centred = self._integral_law(measure).log_characteristic(theta)
         return np.exp(centred + 1j * np.asarray(theta) * self.cumulant(measure, 1))[()]
 
@@ -154,7 +262,25 @@ class BallModel(Model):
         return values
 
     def increment_law(self, distance: float) -> Any:
-        """The Skellam law of X(x) - X(y) for points that far apart, from scipy.stats."""
+        """The law of the difference of the counts at two points.
+
+        Parameters
+        ----------
+        distance
+            Between the points; not negative.
+
+        Returns
+        -------
+        scipy.stats distribution
+            Skellam's law, that of a difference of two Poisson counts.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> rods = gg.RandomBalls(gg.Euclidean(1), radii=2, intensity=3)
+        >>> round(float(rods.increment_law(1).var()), 6)
+        6.0
+        """
         self._require_plain_counts("Skellam")
         variance = self.structure_function(checks.real("distance", distance, 0, ends="[)"))
         if variance == 0:
@@ -197,10 +323,42 @@ def _estimate(model: _core.Model, request: Request) -> Cost:
 
 class PinnedBalls(BallModel):
     def mean(self) -> float:
+        """The expected value of the field.
+
+        Returns
+        -------
+        float
+            0, at every point.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> model = gg.FractionalPoisson(gg.Euclidean(2), hurst=0.25)
+        >>> model.mean()
+        0.0
+        """
         return 0.0
 
     def marginal(self, point: ArrayLike) -> Any:
-        """The Skellam law of the value at a point, from scipy.stats."""
+        """The law of the value at a point.
+
+        Parameters
+        ----------
+        point
+            Its coordinates.
+
+        Returns
+        -------
+        scipy.stats distribution
+            Skellam's law, that of a difference of two Poisson counts.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> model = gg.FractionalPoisson(gg.Euclidean(2), hurst=0.25)
+        >>> float(model.marginal([1, 0]).mean())
+        0.0
+        """
         distance = self.space._distance(self.space._points("point", point), self.space.origin)
         if distance.size != 1:
             raise ValueError(f"point must be one point, got {distance.size}")

@@ -23,6 +23,20 @@ class RandomHyperplanes(PinnedBalls):
     They are hemispheres on a sphere, and bounded by geodesic hyperplanes in hyperbolic space. On
     average `intensity` times the distance of them part two points. It is exact in law. In
     hyperbolic space the cost follows the volume of the ball about the origin that holds the sites.
+
+    Parameters
+    ----------
+    space
+        Euclidean, a sphere or hyperbolic.
+    intensity
+        Crossings for each unit of length, in [0, 1e300].
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> lines = gg.RandomHyperplanes(gg.Euclidean(2), intensity=4)
+    >>> float(lines.structure_function(2))
+    8.0
     """
 
     space: Space
@@ -34,7 +48,20 @@ class RandomHyperplanes(PinnedBalls):
         _ = self._native
 
     def gaussian_limit(self) -> FractionalBrownian:
-        """Lévy's Brownian field with the same covariance."""
+        """Lévy's Brownian field with the same covariance.
+
+        Returns
+        -------
+        FractionalBrownian
+            With the Hurst exponent 1/2.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> lines = gg.RandomHyperplanes(gg.Euclidean(2), intensity=4)
+        >>> lines.gaussian_limit().hurst
+        0.5
+        """
         return FractionalBrownian(self.space, 0.5, math.sqrt(self.intensity))
 
     @property
@@ -51,6 +78,20 @@ class RandomHoroballs(BallModel):
 
     It is exact in law. Its cost follows the volume of the ball about the origin that holds the
     sites.
+
+    Parameters
+    ----------
+    space
+        Hyperbolic.
+    intensity
+        The mean count, in [0, 1e300].
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.RandomHoroballs(gg.Hyperbolic(2), intensity=4)
+    >>> model.sample(gg.DiscGrid(32, 2), seed=1).shape
+    (32, 32)
     """
 
     space: Space
@@ -62,16 +103,61 @@ class RandomHoroballs(BallModel):
         _ = self._native
 
     def mean(self) -> float:
+        """The expected count.
+
+        Returns
+        -------
+        float
+            E X(x), the same at every point.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> model = gg.RandomHoroballs(gg.Hyperbolic(2), intensity=4)
+        >>> model.mean()
+        4.0
+        """
         return self.intensity
 
     def marginal(self, point: ArrayLike | None = None) -> Any:
-        """The Poisson law of the count, the same at every point, from scipy.stats."""
+        """The law of the count, the same at every point.
+
+        Parameters
+        ----------
+        point
+            Optional coordinates.
+
+        Returns
+        -------
+        scipy.stats distribution
+            Poisson's law.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> model = gg.RandomHoroballs(gg.Hyperbolic(2), intensity=4)
+        >>> float(model.marginal().var())
+        4.0
+        """
         if point is not None:
             self.space._points("point", point)
         return scipy.stats.poisson(self.intensity)
 
     def gaussian_limit(self) -> HorocycleField:
-        """The horocycle field with the same covariance."""
+        """The horocycle field with the same covariance.
+
+        Returns
+        -------
+        HorocycleField
+            What the centred, scaled field tends to at a high intensity.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> model = gg.RandomHoroballs(gg.Hyperbolic(2), intensity=4)
+        >>> type(model.gaussian_limit()).__name__
+        'HorocycleField'
+        """
         return HorocycleField(self.space, math.sqrt(self.intensity))
 
     @property

@@ -24,10 +24,33 @@ def coverage(
     threads: int | None = None,
     progress: bool = False,
 ) -> Array:
-    """How many of these closed balls contain each site, or the sum of their weights.
+    """Count your own closed balls over each site, or add up their weights.
 
-    `radii` and `weights` are one number or one for each centre. The other arguments are those of
-    `Model.sample`.
+    Parameters
+    ----------
+    space
+        Any space.
+    centres
+        Points, with their coordinates on the last axis.
+    radii
+        One number or one for each centre; not negative.
+    sites
+        A grid or points.
+    weights
+        One number or one for each centre. By default each ball counts 1.
+    dtype, threads, progress
+        As in `Model.sample`.
+
+    Returns
+    -------
+    ndarray
+        With the shape of the sites.
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> gg.coverage(gg.Euclidean(1), [1, 2], 1, gg.Grid(5)).tolist()
+    [1, 2, 2, 1, 0]
     """
     require_space(space)
     middles = PointArray(space, "centres", centres, reach=1e125)

@@ -25,6 +25,22 @@ class FractionalPoisson(PinnedBalls):
     fractional Brownian field. On a sphere any positive `hurst` will do, and the roughness is the
     smaller of it and 1/2. Hyperbolic space has no such field. It is exact in law: neither the
     smallest nor the largest balls are cut off.
+
+    Parameters
+    ----------
+    space
+        Euclidean or a sphere.
+    hurst
+        In (0, 1/2) in flat space, and in (0, 100] on a sphere. Lower is rougher.
+    intensity
+        The factor on the density of centres and radii, in [0, 1e300].
+
+    Examples
+    --------
+    >>> import germgrain as gg
+    >>> model = gg.FractionalPoisson(gg.Euclidean(2), hurst=0.25)
+    >>> int(model.sample(gg.Grid((64, 64), 1 / 64), seed=1)[0, 0])
+    0
     """
 
     space: Space
@@ -41,7 +57,20 @@ class FractionalPoisson(PinnedBalls):
         _ = self._native
 
     def gaussian_limit(self) -> GaussianModel:
-        """The `FractionalBrownian` field, or on a sphere the `CapField`, of equal covariance."""
+        """The `FractionalBrownian` field, or on a sphere the `CapField`, of equal covariance.
+
+        Returns
+        -------
+        GaussianModel
+            What the centred, scaled field tends to at a high intensity.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> model = gg.FractionalPoisson(gg.Euclidean(2), hurst=0.25)
+        >>> model.gaussian_limit().hurst
+        0.25
+        """
         if isinstance(self.space, Sphere):
             return CapField(self.space, self.hurst, math.sqrt(self.intensity), pinned=True)
         return FractionalBrownian(self.space, self.hurst, math.sqrt(self.structure_function(1)))

@@ -117,7 +117,8 @@ class StationaryBalls(BallModel, BooleanBalls):
 
         Returns
         -------
-        A frozen `scipy.stats.poisson`.
+        scipy.stats distribution
+            Poisson's law.
 
         Examples
         --------
@@ -177,6 +178,13 @@ class StationaryBalls(BallModel, BooleanBalls):
         -------
         GaussianLimit
             The centred Gaussian field with the same covariance.
+
+        Examples
+        --------
+        >>> import germgrain as gg
+        >>> rods = gg.RandomBalls(gg.Euclidean(1), radii=2, intensity=3)
+        >>> round(float(rods.gaussian_limit().covariance(0, 1)), 6)
+        9.0
         """
         return GaussianLimit(self)
 
