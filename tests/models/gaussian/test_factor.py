@@ -109,6 +109,8 @@ def released_cases():
         (brownian(gg.Euclidean(3), 0.3), gg.Grid((40, 44, 36))),
         (gg.OrnsteinUhlenbeck(PLANE, 0.1), gg.Grid((600, 500))),
         (brownian(DISC, 0.3), gg.DiscGrid(90, 3)),
+        (gg.QuadraticField(DISC, 2), gg.DiscGrid(20, 2)),
+        (brownian(gg.Euclidean(1), 2.5), scattered(100, 1)[:, 0]),
     ]
 
 
@@ -126,6 +128,8 @@ RELEASED = [
     -0.25003125,
     0.085354672,
     0.35515908,
+    -0.45683008,
+    -0.062495993,
 ]
 """The digests from version 0.1."""
 

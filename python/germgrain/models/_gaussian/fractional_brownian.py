@@ -15,10 +15,10 @@ from germgrain.models._gaussian.samplers.circulant import working_bytes
 from germgrain.models._gaussian.samplers.dense import MOST_POINTS
 from germgrain.models._gaussian.samplers.intrinsic import Intrinsic
 from germgrain.models._gaussian.samplers.path import Path
-from germgrain.models._gaussian.samplers.sampler import Sampler
+from germgrain.models._gaussian.samplers.sampler import Sampler, Variance
 from germgrain.sites import Grid, Sites
 from germgrain.spaces import Euclidean, Hyperbolic, Space, Sphere
-from germgrain.spaces._space import require_space
+from germgrain.spaces._space import norm, require_space
 
 
 @dataclass(frozen=True)
@@ -76,6 +76,14 @@ class FractionalBrownian(GaussianModel):
     @property
     def _is_homogeneous(self) -> bool:
         return self.hurst < 1 and super()._is_homogeneous
+
+    @property
+    def _portable_variance(self) -> Variance | None:
+        if not isinstance(self.space, Euclidean):
+            return None
+        if self.hurst > 1:
+            return lambda points: self._covariance(points, points)
+        return lambda points: self.scale**2 * np.float_power(norm(points), 2 * self.hurst)
 
     def _structure_function(self, distance: Array) -> Array:
         if self.hurst > 1:

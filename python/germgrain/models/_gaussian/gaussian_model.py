@@ -17,7 +17,7 @@ from germgrain.kernels._hyperbolic_spectra import HyperbolicSpectrum
 from germgrain.models._gaussian.prediction import Prediction
 from germgrain.models._gaussian.samplers.boxes import upright_grid
 from germgrain.models._gaussian.samplers.choice import choose_sampler, site_points, slanted_sampler
-from germgrain.models._gaussian.samplers.sampler import Noise, Sampler
+from germgrain.models._gaussian.samplers.sampler import Noise, Sampler, Variance
 from germgrain.models._model import Model
 from germgrain.models._request import Request, mapped_sites
 from germgrain.sites import Grid
@@ -312,6 +312,11 @@ class GaussianModel(Model):
     def _is_homogeneous(self) -> bool:
         """Whether the space is flat and translations keep the law of the increments."""
         return isinstance(self.space, Euclidean | Torus)
+
+    @property
+    def _portable_variance(self) -> Variance | None:
+        """The variance at rows of points, if its last bit can be kept from the processor."""
+        return None
 
     def _as_conditioned(self) -> Any:
         """The same law as a `Conditioned`, or None if it has no data."""

@@ -1,6 +1,9 @@
 """Three Gaussian fields that only hyperbolic space has (Cohen and Lifshits)."""
 
+import math
 from dataclasses import dataclass
+
+import numpy as np
 
 from germgrain import kernels
 from germgrain._support.checks import Array
@@ -11,8 +14,10 @@ from germgrain.kernels._hyperbolic_fields import (
 )
 from germgrain.kernels._hyperbolic_spectra import HyperbolicSpectrum, horocycle_spectrum
 from germgrain.models._gaussian.gaussian_model import GaussianModel, checked_scale
+from germgrain.models._gaussian.samplers.sampler import Variance
 from germgrain.spaces import Hyperbolic, Space
-from germgrain.spaces._space import require_space
+from germgrain.spaces._hyperbolic import depth
+from germgrain.spaces._space import norm, require_space
 
 
 class _HyperbolicField(GaussianModel):
@@ -58,6 +63,22 @@ class QuadraticField(_HyperbolicField):
 
     def _spectral_measure(self) -> HyperbolicSpectrum:
         return HyperbolicSpectrum(quadratic=self.scale**2, pinned=True)
+
+    @property
+    def _portable_variance(self) -> Variance | None:
+        return self._plane_variance if self.space.dim == 2 else None
+
+    def _plane_variance(self, points: Array) -> Array:
+        """2 log cosh(distance / 2) by the C library, since numpy has other code for AVX-512."""
+
+        def log_cosh(x: float) -> float:
+            if x >= 1:
+                return x + math.log1p(math.exp(-2 * x)) - math.log(2)
+            half = math.sinh(x / 2)
+            return math.log1p(2 * (half * half))
+
+        sines = norm(points) / np.sqrt(depth(points))
+        return self.scale**2 * np.array([2 * log_cosh(math.asinh(x)) for x in sines])
 
 
 @dataclass(frozen=True)

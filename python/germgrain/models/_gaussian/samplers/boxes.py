@@ -94,7 +94,7 @@ class Box:
     ) -> Array:
         """The sum over the periodic images of f, which takes diameters and is 0 beyond `reach`."""
         steps = self._spacing / self.diameter
-        result = np.zeros([period // 2 + 1 for period in periods])
+        result = np.empty([period // 2 + 1 for period in periods])
 
         def add(rows: Array, target: Array) -> None:
             room = math.sqrt(max(reach**2 - (rows.min() * steps[0]) ** 2, 0))
@@ -108,7 +108,7 @@ class Box:
             target[tuple(map(slice, values.shape))] += values
 
         def fill(part: slice) -> None:
-            index = np.arange(part.start, part.stop)
+            index, result[part] = np.arange(part.start, part.stop), 0
             for rows in index, periods[0] - index:
                 if rows.min() * steps[0] <= reach:
                     add(rows, result[part])

@@ -11,12 +11,12 @@ from germgrain.models._gaussian.samplers.dense import Dense, require_few
 from germgrain.models._gaussian.samplers.embedding import Anisotropic, Periodic, Stationary
 from germgrain.models._gaussian.samplers.harmonics import Harmonics
 from germgrain.models._gaussian.samplers.latitudes import Latitudes
-from germgrain.models._gaussian.samplers.sampler import Sampler
+from germgrain.models._gaussian.samplers.sampler import Sampler, Variance
 from germgrain.models._gaussian.samplers.sequential import Sequential
 from germgrain.models._request import mapped_sites
 from germgrain.sites import DiscGrid, Grid, HealpixGrid, LatLonGrid, Sites
 from germgrain.sites._sites import PointArray
-from germgrain.spaces import Euclidean, Space, Torus
+from germgrain.spaces import Space, Torus
 
 FEW_SITES = 64
 """Up to this many, factorising is quicker than any transform."""
@@ -35,6 +35,8 @@ class GaussianLaw(Protocol):
     def _is_pinned(self) -> bool: ...
     @property
     def _is_isotropic(self) -> bool: ...
+    @property
+    def _portable_variance(self) -> Variance | None: ...
     @property
     def _reach(self) -> float: ...
     @property
@@ -71,6 +73,7 @@ def site_points(sites: Sites) -> Array:
 
 def choose_sampler(model: GaussianLaw, sites: Sites) -> Sampler:
     count, covariance, precision = math.prod(sites.shape), model._covariance, model._precision
+    portable = model._portable_variance
     if isinstance(sites, LatLonGrid):
         return Latitudes(sites, covariance, precision)
     if isinstance(sites, HealpixGrid) and count > MOST_EXACT_PIXELS:
@@ -79,8 +82,9 @@ def choose_sampler(model: GaussianLaw, sites: Sites) -> Sampler:
         )
     if isinstance(sites, DiscGrid):
         if count > MOST_EXACT_PIXELS:
-            return Sequential(sites, covariance, model._structure_function, precision)
-        return Dense(covariance, site_points(sites).reshape(-1, 2), precision, sites.mask.ravel())
+            return Sequential(sites, covariance, model._structure_function, precision, portable)
+        points = site_points(sites).reshape(-1, 2)
+        return Dense(covariance, points, precision, sites.mask.ravel(), portable=portable)
     if isinstance(sites, Grid) and count > FEW_SITES and not model._is_pinned:
         if not isinstance(model.space, Torus):
             return stationary_sampler(model, sites)
@@ -93,5 +97,4 @@ def choose_sampler(model: GaussianLaw, sites: Sites) -> Sampler:
     if not isinstance(sites, PointArray):
         require_few(count)
     points = sites.points().reshape(-1, model.space._coordinates)
-    is_portable = isinstance(model.space, Euclidean) and not precision
-    return Dense(covariance, points, precision, is_portable=is_portable)
+    return Dense(covariance, points, precision, portable=portable)

@@ -7,7 +7,7 @@ from germgrain._support import checks
 from germgrain._support.checks import Array
 from germgrain._support.threads import in_threads, slices
 from germgrain.models._gaussian.samplers.factor import factor
-from germgrain.models._gaussian.samplers.sampler import Covariance, Noise, Sampler
+from germgrain.models._gaussian.samplers.sampler import Covariance, Noise, Sampler, Variance
 
 MOST_POINTS = 16_384
 
@@ -24,10 +24,10 @@ class Dense(Sampler):
         precision: float,
         blank: Array | None = None,
         most: int = MOST_POINTS,
-        is_portable: bool = False,
+        portable: Variance | None = None,
     ) -> None:
-        """`blank` points get 0. If `is_portable`, all machines round the variances alike."""
-        self._is_portable = is_portable
+        """`blank` points get 0. `portable` gives variances that all processors round alike."""
+        self._portable = portable
         self._covariance, self._precision, self._blank = covariance, precision, blank
         self._points, self._rows = np.unique(points + 0.0, axis=0, return_inverse=True)
         if len(self._points) > most:
@@ -42,8 +42,12 @@ class Dense(Sampler):
         points, deviation = self._points[self._live], np.sqrt(variance[self._live])
         count = len(points)
         matrix = correlations(self._covariance, points, deviation, self._precision, threads)
-        # Unequal variances leave their rounding on the diagonal, which must not pick a pivot.
-        level = float(count and not self._is_portable and np.ptp(variance) > 0)
+        # Unequal variances leave their rounding on the diagonal. Released seeds let it pick the
+        # first pivot, which stands only where that rounding is the same everywhere.
+        level = float(count and np.ptp(variance) > 0)
+        if level and self._portable:
+            own, level = self._portable(points), 0
+            np.fill_diagonal(matrix, own / np.sqrt(own) / np.sqrt(own))
         tolerance = rounding(count, self._precision)
         self._factor = factor(matrix, tolerance, level) if count else matrix
         self._factor *= deviation[:, None]

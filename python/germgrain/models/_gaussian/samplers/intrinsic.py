@@ -76,9 +76,10 @@ class Intrinsic(Embedding):
             pin = out.reshape(-1, *self._grid.shape)[(slice(None), *self._zeros)].copy()
         if self._matrix is not None:
             slopes = np.einsum("rj,jk->rk", slopes[:, :-1], self._matrix)
-        out -= pin[:, None]
-        field, tilt = out.reshape(-1, *self._grid.shape), math.sqrt(2 * self._bend)
-        for k, axis in enumerate(self._grid.axes()):
-            plane = tilt * np.outer(slopes[:, k], axis / self._box.diameter)
-            np.moveaxis(field, (0, k + 1), (-2, -1))[...] += plane
+        slopes = slopes * (math.sqrt(2 * self._bend) / self._box.diameter)
+        *axes, last = np.ix_(*self._grid.axes())
+        pin, *tilts = (x.reshape(-1, *[1] * self._grid.dim) for x in (pin, *slopes.T))
+        field = out.reshape(-1, *self._grid.shape)
+        field += sum((tilts[k] * axis for k, axis in enumerate(axes)), -pin)
+        field += tilts[len(axes)] * last
         out *= self._gain

@@ -12,6 +12,7 @@ from germgrain._support.checks import Array
 from germgrain._support.threads import in_threads, slices
 
 Covariance = Callable[[Array, Array], Array]
+Variance = Callable[[Array], Array]
 
 
 class Noise:

@@ -12,7 +12,7 @@ from germgrain._numerics.piecewise import Radial
 from germgrain._support.checks import Array
 from germgrain._support.threads import in_threads, slices
 from germgrain.models._gaussian.samplers.dense import Dense
-from germgrain.models._gaussian.samplers.sampler import Covariance, Noise, Sampler
+from germgrain.models._gaussian.samplers.sampler import Covariance, Noise, Sampler, Variance
 from germgrain.sites import DiscGrid
 
 _EXACT, _NEIGHBOURS, _PROBES = 3000, 32, 24
@@ -30,9 +30,14 @@ class Sequential(Sampler):
     is_serial = True
 
     def __init__(
-        self, grid: DiscGrid, covariance: Covariance, structure: Radial, precision: float
+        self,
+        grid: DiscGrid,
+        covariance: Covariance,
+        structure: Radial,
+        precision: float,
+        portable: Variance | None,
     ) -> None:
-        self._grid, self._covariance = grid, covariance
+        self._grid, self._covariance, self._portable = grid, covariance, portable
         self._structure, self._precision = structure, precision
         self.bytes = 12.0 * _NEIGHBOURS * grid.n**2 + 3e8
         self.batch = max(2**22 // grid.n**2, 1)
@@ -40,7 +45,12 @@ class Sequential(Sampler):
     def prepare(self, threads: int) -> None:
         self._order_sites()
         points = self._points
-        self._start = Dense(self._covariance, points[:_EXACT, None].view(float), self._precision)
+        self._start = Dense(
+            self._covariance,
+            points[:_EXACT, None].view(float),
+            self._precision,
+            portable=self._portable,
+        )
         self._tabulate()
         self._variances = self._covariance(*[points[:, None].view(float)] * 2)
         # Side by side, because each has stretches that keep only one thread busy.
