@@ -2,6 +2,8 @@
 
 import tempfile
 from collections.abc import Callable, Iterator
+from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -92,6 +94,35 @@ def _arrays(folder: Path) -> Iterator[Case]:
     yield "ESRI grid, 1024^2", path, lambda x: np.loadtxt(x, skiprows=6), {}
 
 
+def _untidy_tables(folder: Path, times: list[datetime], values: list[float]) -> Iterator[Case]:
+    """numpy.loadtxt reads these only with a converter for the odd column."""
+    american = "%m/%d/%Y %H:%M"
+    kinds: dict[str, tuple[Callable[[int, float], str], str, dict[int, Any]]] = {
+        "empty cells": (
+            lambda i, x: f"{i},{'' if i % 100 == 50 else x}",
+            ",",
+            {1: lambda cell: float(cell or "-inf")},
+        ),
+        "decimal commas": (
+            lambda i, x: f"{i};{x}".replace(".", ","),
+            ";",
+            {1: lambda cell: float(cell.replace(",", "."))},
+        ),
+        "dollar signs": (lambda i, x: f"{i},${x}", ",", {1: lambda cell: float(cell[1:])}),
+        "American dates": (
+            lambda i, x: f"{times[i]:{american}},{x}",
+            ",",
+            {0: lambda cell: datetime.strptime(cell, american).toordinal()},
+        ),
+    }
+    for what, (line, mark, converters) in kinds.items():
+        lines = (line(i, x) + "\n" for i, x in enumerate(values))
+        (path := folder / "untidy.csv").write_text(f"time{mark}value\n" + "".join(lines))
+        load = partial(np.loadtxt, delimiter=mark, skiprows=1, converters=converters)
+        options = {"kind": "path", "gaps": "close"}
+        yield f"CSV, 200,000 rows, {what}", path, lambda x, load=load: load(x)[:, 1], options
+
+
 def _tables(folder: Path) -> Iterator[Case]:
     import openpyxl
     import pyarrow
@@ -115,6 +146,7 @@ def _tables(folder: Path) -> Iterator[Case]:
         lines = (f"{at},{x}\n" for at, x in zip(column, values.tolist(), strict=True))
         (path := folder / f"{what}.csv").write_text("time,value\n" + "".join(lines))
         yield f"CSV, 10^6 {what} rows", path, lambda x, first=first: from_csv(x, first), series
+    yield from _untidy_tables(folder, times[:200_000].tolist(), values[:200_000].tolist())
     np.savetxt(path := folder / "matrix.csv", heights, "%.6f", ",")
     yield "CSV, 1000^2 matrix", path, lambda x: np.loadtxt(x, delimiter=","), {"kind": "field"}
     points = np.c_[np.indices((512, 512)).reshape(2, -1).T, heights[:512, :512].ravel()]
@@ -141,7 +173,8 @@ def measure(what: str, path: Path, library: Callable[[Path], Any], options: Any)
         "its library": lambda: library(path),
     }
     ours, theirs = (np.sort(np.ma.getdata(job()), axis=None) for job in jobs.values())
-    require_close(what, ours[-len(ours) // 3 :], theirs[-len(theirs) // 3 :], 1e-6)
+    count = len(ours) // 3  # The rest has the missing values.
+    require_close(what, ours[-count:], theirs[-count:], 1e-6)
     return within(f"reading {what}", race(**jobs), "its library", TARGET)
 
 

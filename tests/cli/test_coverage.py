@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import numpy as np
@@ -69,6 +70,16 @@ def test_what_is_unclear_is_refused(table, options, message, capsys):
     assert run(table, options) == 1
     error = capsys.readouterr().err
     assert (message in error, error.count("\n"), Path("a.npy").exists()) == (True, 1, False)
+
+
+def test_the_columns_are_named_in_notes_and_in_json(capsys):
+    Path("points.csv").write_text("y,x,height\n1,2,3\n4,5,6\n")
+    assert run("x,y,Grain diameter\n2,1,2\n9,9,2", "--points points.csv --json") == 0
+    out, err = capsys.readouterr()
+    assert "2 points from columns 'x', 'y'" in err
+    assert "left out column 'height'" in err
+    assert "'Grain diameter' as the diameters" in json.loads(out)["input"]["notes"][0]
+    assert_array_equal(np.load("a.npy"), [1, 0])
 
 
 def test_a_doubt_in_a_table_of_points_has_its_option(capsys):

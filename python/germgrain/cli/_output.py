@@ -38,7 +38,7 @@ def shows_progress(asked: bool | None) -> bool:
     return sys.stderr.isatty() if asked is None else asked
 
 
-def report(output: Path, name: str, stored: Stored, as_json: bool) -> None:
+def report(output: Path, name: str, stored: Stored, as_json: bool, **more: object) -> None:
     is_list = stored.metadata["content"] == "balls"
     shape, dtype = (
         ((len(stored.data),), "balls") if is_list else (stored.data.shape, stored.metadata["dtype"])
@@ -46,7 +46,9 @@ def report(output: Path, name: str, stored: Stored, as_json: bool) -> None:
     if as_json:
         facts = {"output": str(output), "model": name, "shape": shape, "dtype": dtype}
         click.echo(
-            json.dumps(facts | {"seed": stored.seed, "stream_version": stored.stream_version})
+            json.dumps(
+                facts | {"seed": stored.seed, "stream_version": stored.stream_version} | more
+            )
         )
     else:
         seed = "" if stored.seed is None else f", seed {stored.seed}"

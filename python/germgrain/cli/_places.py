@@ -7,6 +7,7 @@ import numpy as np
 
 from germgrain._io.read.tables.geometry import read_points
 from germgrain._io.read.tables.table import Dialect
+from germgrain.cli._tables import show_notes
 from germgrain.cli._types import NUMBER, NUMBERS, SHAPE
 from germgrain.sites import DiscGrid, Grid, HealpixGrid, LatLonGrid, Sites
 from germgrain.sites._sites import as_sites
@@ -78,7 +79,8 @@ def _at_points(
         raise click.UsageError(f"--{stray.replace('_', '-')} does not apply to --points")
     if name == "torus" and lengths is None:
         raise click.UsageError("give --lengths for --points on a torus")
-    rows = read_points(points, name == "sphere", dialect)
+    rows, notes = read_points(points, name == "sphere", dialect)
+    show_notes(notes)
     kind = {"sphere": Sphere, "hyperbolic": Hyperbolic}.get(name, Euclidean)
     space = Torus(lengths) if name == "torus" else kind(rows.shape[-1] - (kind is Sphere))
     return space, as_sites(space, rows)

@@ -10,8 +10,7 @@ from germgrain._io.read.choices import GAPS, MAPS
 from germgrain._io.read.grid.raster import WARNING
 from germgrain._io.read.reader import read
 from germgrain._io.read.result import Reading
-from germgrain.cli._messages import say
-from germgrain.cli._tables import TABLE_OPTIONS, take_dialect
+from germgrain.cli._tables import TABLE_OPTIONS, show_notes, take_dialect
 from germgrain.cli._types import NUMBER, NUMBERS
 
 _FILE_OPTIONS = [
@@ -59,7 +58,7 @@ BATCH_OPTIONS = [
     click.Option(["--all-columns"], is_flag=True, help="A series for each column."),
 ]
 FORMATS_HELP = (
-    "It reads NumPy files, TIFF, PNG, JPEG, BMP, ESRI grids, NetCDF, HDF5, MATLAB, FITS, .vti,"
+    "It reads NumPy files, TIFF, PNG, JPEG, BMP, ASCII grids, NetCDF, HDF5, MATLAB, FITS, .vti,"
     " Zarr, Parquet, folders of slices and raw volumes up to 4 GiB unpacked; CSV, TSV and plain"
     " text up to 128 MiB; and .xlsx up to 512 MiB unpacked. A .zarr from `germgrain simulate` may"
     " have any size."
@@ -74,9 +73,7 @@ def read_file(file: str, options: dict[str, Any], kind: str | None = "field") ->
         raise click.UsageError(f"--at must be AXIS=K, such as time=1, got {given['at']}")
     given["at"] = dict(text.rsplit("=", 1) for text in given["at"])
     reading = read(file, kind=kind, **given, **dataclasses.asdict(take_dialect(options)))
-    for note in reading.notes:
-        if not note.startswith(WARNING):  # `read` has issued those.
-            say("note", note)
+    show_notes(x for x in reading.notes if not x.startswith(WARNING))  # `read` has issued those.
     return reading
 
 

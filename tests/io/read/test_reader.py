@@ -123,6 +123,26 @@ def test_esri_grids_in_degrees():
     assert_reads("a.asc", PLANE, HOLE, (1111.95, 555.975))
 
 
+def test_surfer_grids():
+    cells = np.where(HOLE, 1.70141e38, PLANE)[::-1].reshape(-1, 10)
+    np.savetxt("a.grd", cells, header="DSAA\n30 20\n0 58\n10 29\n-1 1", comments="")
+    assert_reads("a.grd", PLANE, HOLE, (1, 2))
+
+
+@pytest.mark.parametrize("name", ["a.asc", "a.tif", "a.png"])
+def test_what_gdal_keeps_beside_a_raster(name):
+    stored = np.where(HOLE, 0, GREY[-1]).astype("u1")
+    if name == "a.asc":
+        np.savetxt(name, stored, header="ncols 30\nnrows 20", comments="")
+    else:
+        Image.fromarray(stored).save(name)
+    Path(f"{name}.aux.xml").write_text(
+        '<PAMDataset><PAMRasterBand band="1"><NoDataValue>0.0E+00</NoDataValue>'
+        "<Offset>5</Offset><Scale>0.1</Scale></PAMRasterBand></PAMDataset>"
+    )
+    assert_reads(name, 5 + 0.1 * stored, HOLE, note="aux.xml")
+
+
 def test_columns_of_an_array():
     np.save("a.npy", PLANE[:, :3])
     assert_reads("a.npy", PLANE[:, 1], kind="path", column=2)

@@ -8,6 +8,7 @@ import numpy as np
 
 from germgrain._io.read import source
 from germgrain._io.read.choices import Choices, choose, used
+from germgrain._io.read.grid.extremes import read_scanned
 from germgrain._io.read.grid.interpret import interpret
 from germgrain._io.read.grid.raster import Raster
 from germgrain._io.read.result import Reading
@@ -17,25 +18,28 @@ RECIPE_MARK = b"\ngermgrain "
 """What stands between the array and the recipe, in a .npy from `save`."""
 
 
-def _header(stream: Any) -> tuple[tuple[int, ...], np.dtype[Any]]:
+def _header(stream: Any) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
     version = np.lib.format.read_magic(stream)
     reader = (
         np.lib.format.read_array_header_1_0
         if version == (1, 0)
         else np.lib.format.read_array_header_2_0
     )
-    shape, _, dtype = reader(stream)
-    return shape, dtype
+    return reader(stream)
 
 
-def read_npy(stream: Any, most_bytes: float | None = None) -> Array:
-    shape, dtype = _header(stream)
+def read_npy(stream: Any, most_bytes: float | None = None, *, scan: bool = False) -> Array:
+    """With `scan`, the array may come with its extremes."""
+    shape, is_fortran, dtype = _header(stream)
     if dtype.hasobject:
         raise ValueError("it holds pickled objects, which are never loaded; save plain numbers")
     if most_bytes is None:
         source.require_array(shape, dtype)
     else:
         source.require_size(math.prod(shape) * dtype.itemsize, most_bytes, "an array")
+    offset = stream.tell() if scan and not is_fortran else None
+    if (array := read_scanned(stream, offset, shape, dtype)) is not None:
+        return array
     stream.seek(0)
     return np.lib.format.read_array(stream, allow_pickle=False)
 
@@ -79,7 +83,7 @@ def _stored_array(
                 array = read_npy(member)
         notes.append(used(names, chosen, "array"))
     else:
-        array = read_npy(stream)
+        array = read_npy(stream, scan=True)
         if stream.read(len(RECIPE_MARK)) == RECIPE_MARK:
             return Raster(array, recipe=stream.read()), False
     if fields := array.dtype.names:
@@ -88,9 +92,9 @@ def _stored_array(
     return Raster(array, notes=notes), is_archive
 
 
-def read_numpy(stream: BinaryIO, is_archive: bool, column: str | None) -> Array:
+def read_numpy(stream: BinaryIO, is_archive: bool) -> Array:
     """The bare array."""
-    return _stored_array(stream, is_archive, column)[0].data
+    return np.asarray(_stored_array(stream, is_archive, None)[0].data)
 
 
 def read_numpy_file(stream: BinaryIO, is_archive: bool, choices: Choices) -> Reading:

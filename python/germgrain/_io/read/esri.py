@@ -1,4 +1,4 @@
-"""Reads ESRI ASCII grids."""
+"""Reads the ASCII grids of ESRI and of Surfer."""
 
 import io
 import re
@@ -8,6 +8,7 @@ import numpy as np
 
 from germgrain._io.read.arrays import one_column
 from germgrain._io.read.choices import Choices
+from germgrain._io.read.gdal import bands_beside
 from germgrain._io.read.grid.interpret import interpret
 from germgrain._io.read.grid.raster import WARNING, Axis, Raster
 from germgrain._io.read.result import Reading
@@ -19,6 +20,8 @@ _ENTRY = re.compile(
     rb"[ \t]+(\S+)",
     re.I,
 )
+_SURFER_BLANK = 1.7e38
+"""Values from this on are missing."""
 
 
 def _wrapped(text: bytes) -> Array:
@@ -71,6 +74,9 @@ def read_esri(stream: BinaryIO, choices: Choices) -> Reading:
     text = stream.read()
     raster = Raster(_numbers(text, shape, b"," in text))
     raster.codes = [x for key, x in header.items() if key.startswith("nodata")]
+    if band := bands_beside(stream, raster.notes).get(0):
+        raster.codes += band.codes
+        raster.scale, raster.offset = band.unpacking or (1, 0)
     dy, dx = (header.get(key, header.get("cellsize")) for key in ("dy", "dx"))
     raster.axes = [Axis("y", step=dy), Axis("x", step=dx)]
     if dy and dx:
@@ -88,4 +94,15 @@ def read_esri(stream: BinaryIO, choices: Choices) -> Reading:
                 f"{WARNING}it has no .prj file; if its cells are in degrees, give their true"
                 f" shape with --spacing 1,{np.cos(np.radians(lat.mean())) * dx / dy:.4f}"
             )
+    return interpret(one_column(raster, choices), choices)
+
+
+def read_surfer(stream: BinaryIO, choices: Choices) -> Reading:
+    require_array([size_of(stream)], np.uint8, "a Surfer grid")
+    _, columns, rows, *ends, _, _, text = stream.read().split(maxsplit=9)
+    shape, (west, east, south, north) = (int(rows), int(columns)), map(float, ends)
+    require_array(shape, float)
+    dy, dx = (north - south) / max(shape[0] - 1, 1), (east - west) / max(shape[1] - 1, 1)
+    values = _numbers(text, shape, False)[::-1]  # Its first row is the southernmost.
+    raster = Raster(values, [Axis("y", step=dy), Axis("x", step=dx)], valid=(None, _SURFER_BLANK))
     return interpret(one_column(raster, choices), choices)

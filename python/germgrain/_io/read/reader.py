@@ -11,7 +11,8 @@ from typing import BinaryIO
 from germgrain._io.read import arrays, raw, series
 from germgrain._io.read.choices import Choices, checked_choices
 from germgrain._io.read.containers import fits, hdf5, matlab, netcdf, vti, zarr
-from germgrain._io.read.esri import read_esri
+from germgrain._io.read.esri import read_esri, read_surfer
+from germgrain._io.read.gdal import bands_beside
 from germgrain._io.read.grid.finish import finished, masked, one_or_all
 from germgrain._io.read.grid.interpret import as_map, interpret
 from germgrain._io.read.grid.raster import WARNING
@@ -33,6 +34,7 @@ _READERS: dict[str, Callable[[BinaryIO, Choices], Reading]] = {
     "hdf5": hdf5.read_hdf5,
     "mat": matlab.read_matlab,
     "netcdf": netcdf.read_netcdf,
+    "surfer": read_surfer,
     "vti": vti.read_vti,
 }
 _TABLES = ("text", "xlsx", "parquet")
@@ -149,6 +151,14 @@ def _from_picture(picture: Picture, choices: Choices) -> Reading:
     return interpret(one_channel(replace(picture, about=about), choices.column), choices)
 
 
+def _follow_gdal(picture: Picture, stream: BinaryIO) -> None:
+    bands = bands_beside(stream, picture.about.notes)
+    for k, name in enumerate(picture.channels):
+        if band := bands.get(k):
+            picture.about.codes += band.codes
+            picture.unpacking |= {name: band.unpacking} if band.unpacking else {}
+
+
 def _from_file(name: str, choices: Choices) -> Reading:
     is_raw = choices.raw is not None or raw.recipe_beside(name) is not None
     with reading(name, is_raw) as stream:
@@ -160,6 +170,8 @@ def _from_file(name: str, choices: Choices) -> Reading:
             choices = replace(choices, at={k: x for k, x in choices.at.items() if k != "image"})
         elif found in pillow.FORMATS:
             picture = pillow.read_picture(stream, found)
+        if found == "tiff" or found in pillow.FORMATS:
+            _follow_gdal(picture, stream)
 
         def read_one(one: Choices) -> Reading:
             stream.seek(0)

@@ -12,7 +12,7 @@ from germgrain._io.read.source import require_array
 from germgrain._io.read.tables import fields
 from germgrain._io.read.tables.codes import without_codes
 from germgrain._io.read.tables.formats import read_table
-from germgrain._io.read.tables.series import wide
+from germgrain._io.read.tables.series import across, wide
 from germgrain._io.read.tables.series.clock import counts_rows, find_clock, is_bookkeeping
 from germgrain._io.read.tables.series.groups import refuse_if_long, split_by
 from germgrain._io.read.tables.series.parts import Clock
@@ -30,8 +30,7 @@ def read_tabular(stream: BinaryIO, found: str, choices: Choices) -> Reading:
     dialect = checked_dialect(choices.delimiter, choices.decimal, choices.encoding, choices.sheet)
     table = read_table(stream, found, dialect)
     if choices.kind != "field":
-        is_plain = choices.column is None and not choices.all_columns and choices.positions is None
-        table = (is_plain and wide.months_down(table)) or wide.series_down(table) or table
+        table = _with_time_down(table, choices)
     chosen = None if choices.column is None else table.require(choices.column, "--column")
     if len(table) == 1 and chosen is None:
         return _one_row(table, choices)
@@ -42,6 +41,17 @@ def read_tabular(stream: BinaryIO, found: str, choices: Choices) -> Reading:
         if chosen is None and not choices.all_columns and _is_matrix(table, choices):
             return fields.read_matrix(table, choices)
     return _series(table, chosen, choices)
+
+
+def _with_time_down(table: Table, choices: Choices) -> Table:
+    is_asked = choices.column == across.VALUE and table.find(across.VALUE) is None
+    is_one = is_asked or (choices.column is None and not choices.all_columns)
+    is_plain = is_one and choices.positions is None
+    if is_plain and (found := across.time_down(table, is_asked)):
+        return found
+    turned = wide.series_down(table)
+    # Its rows may have been the months.
+    return table if turned is None else (is_plain and across.time_down(turned, is_asked)) or turned
 
 
 def _one_row(table: Table, choices: Choices) -> Reading:
@@ -91,9 +101,12 @@ def _value_columns(
             or found[-1:]
         )
     if len(found) > 1 and not choices.all_columns:
+        row = len(table) // 2
+        cells = ", ".join(str(table.stored[k][row]).strip()[:20] or "-" for k in found[:9])
+        example = "" if any(table.names) else f" ({table.place(row)} has {cells})"
         raise ValueError(
             f"it has several value columns; choose with --column among {table.labels(found)},"
-            " or take --all-columns"
+            f" or take --all-columns{example}"
         )
     return found
 

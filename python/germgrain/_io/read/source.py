@@ -40,6 +40,7 @@ _SIGNATURES = {
     "fits": rb"SIMPLE  = ",
     "parquet": rb"PAR1",
     "vti": rb"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<VTKFile",
+    "surfer": rb"DSAA\s+\d+\s+\d+\s",
     "esri": rb"(?i:(\xef\xbb\xbf)?\s*(ncols[ \t]+\d+\s+nrows|nrows[ \t]+\d+\s+ncols)[ \t]+\d)",
 }
 _PACKED: dict[bytes, Callable[[BinaryIO], Any]] = {
@@ -53,6 +54,8 @@ _REFUSED = {
     rb"\x80[\x02-\x05]": "a pickle, which is never loaded; save it with numpy.save",
     rb"\x0e\x03\x13\x01": "HDF4; convert it to HDF5 or NetCDF",
     rb"GRIB...[\x01\x02]": "GRIB; convert it to NetCDF",
+    rb"(?i)\s*<(!doctype html|html|table)\b": "a web page; save its table as CSV",
+    rb'\s*(\[\s*)*\{\s*"|\[+-?\d[\d.e-]*,': "JSON; save it as CSV",
     rb".{128}DICM": "DICOM; save it as TIFF",
 }
 

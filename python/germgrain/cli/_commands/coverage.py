@@ -46,7 +46,7 @@ def _run(
             progress=shows_progress(progress),
         )
     stored = files.write(output, field, make_recipe(space, sites, field.dtype), force, store.Plan())
-    report(output, "coverage", stored, as_json)
+    report(output, "coverage", stored, as_json, input={"balls": len(balls.radii), "notes": notes})
 
 
 command = click.Command(

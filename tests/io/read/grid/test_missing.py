@@ -1,5 +1,7 @@
+import h5py
 import numpy as np
 import pytest
+import tifffile
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -60,3 +62,41 @@ def test_the_mask_is_exactly_nan_and_the_code(values, repeats):
     np.save("a.npy", values)
     data = gg.read("a.npy", missing=[7, 1e99]).data
     np.testing.assert_array_equal(np.ma.getmaskarray(data), np.isnan(values) | (values == 7))
+
+
+@pytest.mark.parametrize("first", [-32768, -3.4028235e38, np.inf])
+def test_one_code_behind_another(first):
+    values = np.where(HOLE, np.sign(first) * 9999, GREY[-1]).astype("f4")
+    values[-1] = first
+    np.save("a.npy", values)
+    assert_refuses("a.npy", "24 of its cells hold -?9999", missing=-32768)
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "code"), [(0, 4500, -999), (0, 8500, 9999), (-1500, 500, -999), (0, 1, -9999)]
+)
+def test_a_code_close_to_the_data_or_among_them(low, high, code):
+    values = np.rint(np.linspace(low, high, HOLE.size)).reshape(HOLE.shape).astype("i2")
+    np.save("a.npy", np.where(HOLE, code, values))
+    assert_refuses("a.npy", f"--missing {code} ")
+    np.save("a.npy", values)
+    assert_reads("a.npy", values)
+
+
+@pytest.mark.parametrize("suffix", ["npy", "tif", "h5"])
+def test_what_is_scanned_as_it_is_read(suffix):
+    def write(values):
+        if suffix == "h5":
+            with h5py.File("a.h5", "w") as file:
+                file["z"] = values
+        else:
+            {"npy": np.save, "tif": tifffile.imwrite}[suffix](f"a.{suffix}", values)
+
+    values = np.resize(PLANE, (2, 301, 503))
+    values[1, -1, -1] = np.nan
+    write(values)
+    assert type(assert_reads(f"a.{suffix}", values, np.isnan(values)).data.data) is np.ndarray
+    values[1, 200, 7] = -9999
+    write(values)
+    assert_refuses(f"a.{suffix}", "1 of its cells hold -9999")
+    assert_reads(f"a.{suffix}", values[0], at={"z" if suffix == "tif" else "axis0": 1})

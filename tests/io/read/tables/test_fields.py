@@ -97,3 +97,23 @@ def test_our_own_files(sites):
     space = gg.Euclidean(2) if isinstance(sites, np.ndarray) else sites._home
     saved = gg.save("own.csv", gg.FractionalBrownian(space, 0.3), sites, seed=1)
     assert_array_equal(gg.read("own.csv").data, saved.data)
+
+
+def test_the_size_that_gwyddion_states():
+    found = read(Z, "# Channel: Height\n# Width: 15.00 µm\n# Height: 5.00 µm", mark="\t")
+    assert_array_equal(found.data, Z)
+    assert found.spacing == (0.25, 0.5)
+
+
+def test_a_slice_across_y():
+    found = read(np.insert(ROWS, 1, 0.5, axis=1), "Points:0,Points:1,Points:2,p", column="p")
+    assert_array_equal(found.data, Z)
+
+
+def test_points_below_settings_of_numbers():
+    lines = [f"{x} {y} {z}" for x, y, z in ROWS]
+    lines[0] = "0 7 No Data"
+    head = 'XYZ Data File\n1 8 3 5 "Thu"\n0 0 20 30 1 255\n0 0 20 30\n#\n'
+    Path("table").write_text(head + "\n".join(lines) + "\n#\n")
+    found = gg.read("table", kind="field").data
+    assert_array_equal(found.compressed(), Z.ravel()[1:])

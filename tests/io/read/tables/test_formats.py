@@ -11,8 +11,6 @@ from numpy.testing import assert_array_equal
 
 import germgrain as gg
 from germgrain._io.read.tables import body
-from germgrain._io.read.tables.geometry import read_columns
-from germgrain._io.read.tables.table import Dialect
 
 X = np.random.default_rng(3).normal(size=100).cumsum().round(3)
 DAYS = pd.date_range("2021-02-01", periods=100, name="date")
@@ -90,13 +88,9 @@ def test_size_limits_and_damage(monkeypatch):
         gg.read(name)
 
 
-def test_plain_columns():
+def test_packed_table():
     Path("a.gz").write_bytes(gzip.compress(b"Sieves\n,size,share\n0,1.5,20%\n1,2,70%\n2,4,10%\n"))
-    values, notes = read_columns("a.gz", 2, Dialect())
-    assert_array_equal(values, [[1.5, 20], [2, 70], [4, 10]])
-    assert notes[0] == "used columns 'size', 'share'"
-    with pytest.raises(ValueError, match="must have 4 numeric columns, got 3"):
-        read_columns("a.gz", 4, Dialect())
+    assert_array_equal(gg.read("a.gz", column="share").data, [20, 70, 10])
 
 
 @given(

@@ -1,63 +1,27 @@
-"""Known values are written in layouts met in public data, and must come back."""
-
-import calendar
-from pathlib import Path
+"""Dates, numbers, codes, positions and groups, as people write them."""
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from tabular import (
+    DAYS,
+    HOURS,
+    MONTHS,
+    OTHER,
+    SHUFFLED,
+    SIGNED,
+    TRADING,
+    N,
+    X,
+    assert_gives,
+    holed,
+    read,
+    refusal,
+    rows,
+)
 
-import germgrain as gg
-
-N = 360
-RNG = np.random.default_rng(5)
-X, OTHER = (80 + RNG.normal(size=(2, N)).cumsum(axis=1)).round(2)
-SIGNED = (100 * (X - X.mean())).round(2)
-DAYS = np.datetime64("1999-08-21") + np.arange(N)
-MONTHS = np.datetime64("1955-01") + np.arange(N)
-HOURS = np.datetime64("2020-02-20T00:00") + 60 * np.arange(N)
-TRADING = np.busday_offset("2021-01-04", np.arange(N), holidays=["2021-04-02", "2021-12-24"])
-NAMES = ",".join(calendar.month_abbr[1:])
-
-
-def rows(form, head="", times=DAYS, x=X, foot="", order=slice(None)):
-    """`form` is a format, or a function, of t, x, y and i."""
-    write = form.format if isinstance(form, str) else form
-    lines = [write(t=t.item(), x=x[i], y=OTHER[i], i=i) + "\n" for i, t in enumerate(times)]
-    return head + "".join(np.array(lines)[order]) + foot
-
-
-def years(head, mark=",", tail="", x=X):
-    lines = (mark.join(map(str, [1955 + k, *row])) for k, row in enumerate(x.reshape(-1, 12)))
-    return head + "".join(f"{line}{tail}\n" for line in lines)
-
-
-def read(text, **options):
-    Path("table").write_text(text, encoding="utf-8")
-    return gg.read("table", **options)
-
-
-def refusal(text, **options):
-    with pytest.raises(ValueError, match="cannot read") as error:
-        read(text, **options)
-    assert "not supported" not in str(error.value)
-    return str(error.value)
-
-
-def assert_gives(found, values):
-    assert_array_equal(np.ma.filled(found.data, np.nan), values)
-    assert found.sites is None
-
-
-def holed(values, at, code=np.nan):
-    values = values.copy()
-    values[at] = code
-    return values
-
-
-SHUFFLED, BACK = RNG.permutation(N), slice(None, None, -1)
 DATES = [
     *("%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%m/%d/%y", "%Y%m%d", "%d-%b-%y", "%d%b%Y"),
     *('"%b %d, %Y"', '"%A, %B %d, %Y"', "%d %B %Y", "%Y-%j", "%Y年%m月%d日", "%Y/%m/%d 09:00"),
@@ -106,103 +70,6 @@ def test_several_columns_make_one_date(head, form, times):
     write = form.format if isinstance(form, str) else form
     text = rows(lambda **x: f"{write(**x)},{x['x']}", f"{head},level\n", times, order=SHUFFLED)
     assert_gives(read(text), X)
-
-
-def sunspots(t, x, **_):
-    return f"{t:%Y;%m};{t.year + (t.month - 0.5) / 12:.3f};{x:7.2f}; -1.0;   -1;1"
-
-
-def ice(t, x, i, **_):
-    source = "['a.bin', 'b.bin']" if i % 7 else "['a.bin']"
-    return f"{t:%Y,    %m,  %d},     {x},      0.000, {source}"
-
-
-LAYOUTS = {
-    "sunspots": rows(sunspots, times=MONTHS),
-    "daily sunspots": rows(
-        lambda t, x, i, **_: f"{t:%Y;%m;%d};{1999.637 + i / 365.25:.3f};{x};-1.0;0;1"
-    ),
-    "sea ice": rows(
-        ice,
-        "Year, Month, Day, Extent, Missing, Source Data\nYYYY, MM, DD, 10^6 sq km, 10^6 sq km, a\n",
-    ),
-    "carbon dioxide": rows(
-        lambda t, x, **_: f" {t.year} {t.month:3} {t.year + t.month / 12 - 0.04:.4f} {x:8} -1",
-        '# It is "free\n#\n#       decimal   monthly\n#         date    average\n',
-        MONTHS,
-    ),
-    "buoy": rows("{t:%Y %m %d %H %M} {x}", "#YY  MM DD hh mm WSPD\n#yr  mo dy hr mn m/s\n", HOURS),
-    "river gauge": rows(
-        "USGS\t01646500\t{t}\t{x}\tA",
-        "# Notes\n#\nagency_cd\tsite_no\tdatetime\t68_00060\t68_00060_cd\n5s\t15s\t20d\t14n\t10s\n",
-    ),
-    "logger": rows(
-        '"{t}",{i},{x}',
-        '"TOA5","a","CR1000","1"\n"TIMESTAMP","RECORD","T"\n"TS","RN","C"\n"","","Avg"\n',
-        HOURS,
-    ),
-    "prices": rows("{t:%m/%d/%Y},${x}", "Date,Close/Last\n", TRADING, order=BACK),
-    "tickers": rows("{t},{x}", "Price,Close\nTicker,ABC\nDate,\n", TRADING),
-    "month ends": rows(
-        "{t},{x}", times=np.busday_offset((MONTHS + 1).astype("M8[D]"), -1, "forward")
-    ),
-    "summer time": rows(
-        lambda t, x, i, **_: f"{HOURS[i] + 60 * (i > 99)}+0{1 + (i > 99)}:00,{x}", "time,x\n"
-    ),
-    "times of day": rows("{t:%H:%M:%S},{x}", "time,x\n", HOURS),
-    "year on its first row": rows(
-        lambda t, x, **_: f"{t.year if t.month == 1 else ''},{t:%b},{x}", "Year,Month,x\n", MONTHS
-    ),
-    "date, blank, time": rows("{t:%Y-%m-%d %H:%M} {x}", "Date Time Value\n", HOURS),
-    "flags": rows(lambda i, x, **_: f"{i} {x}{'*' * (i % 9 == 1)}", "t x\n- degC\n"),
-    "counts above": rows("{i} {x}", "360\n0.5\n"),
-    "dashes for units": rows("{t:%Y;%m};{x}", "year;month;x\n;;-\n", MONTHS),
-    "three months at a time": rows(
-        lambda t, x, **_: f"{'DJFMAMJJASONDJ'[t.month - 1 :][:3]} {t.year} {x}",
-        "SEAS YR x\n",
-        MONTHS,
-    ),
-    "months under a name": years(f"When,Values{',' * 11}\nYear,{NAMES}\n"),
-    "no years": rows("{t:%m/%d},{x}", "day,x\n"),
-    "month and day": rows("{t:%m,%d},{x}", "month,day,x\n"),
-    "seasons": rows(lambda i, x, **_: f"{1600 + i}-{(i + 1) % 100:02},{x}", "winter,x\n"),
-    "years alone": rows("{t:%Y},{x}", "year,x\n", MONTHS),
-    "months across": years(f"Means\nYear,{NAMES},J-D,DJF\n", tail=",1.5,***")
-    + "1985"
-    + ",***" * 14,
-    "months by number": years("Year,1,2,3,4,5,6,7,8,9,10,11,12\n"),
-    "months in German": years("Jahr;Jan;Feb;Mär;Apr;Mai;Jun;Jul;Aug;Sep;Okt;Nov;Dez\n", ";"),
-    "months without names": years(" 1955 1984\n", " ") + " -99.99\n An index\n from 2 sources\n",
-    "water years": years("Year,Oct,Nov,Dec,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep\n"),
-    "pages": years(f"Year,{NAMES}\n").replace("1970,", f"\nYear,{NAMES}\n1970,"),
-    "years across": "\n".join(
-        ",".join(map(str, x)) for x in (["Name", *range(1600, 1600 + N)], ["A", *X])
-    ),
-    "profile": rows(
-        lambda i, x, **_: f"{0.156 * i:.1f},{x},,",
-        "Meta\nLength,56 um\nPoints,360\n\nResults\nName,Value\nRa,0.5\nRq,0.7\n"
-        "\nData\nLateral um,Raw um,\n",
-        foot="\nMarkers\nx,z\n1.0,2.0\n3.0,4.0\n",
-    ),
-    "settings above": rows("{i}\t{x}", "Speed\t0.5\nPoints\t360\nX\tZ\nmm\tum\n"),
-    "names with blanks": rows("{i:6} {x:9}", "x (mm) height (um)\n"),
-    "finer than printed": rows(lambda i, x, **_: f"{0.07 * i:.1f},{x}", "x,z\n"),
-    "four digits": rows(lambda i, x, **_: f"{0.3137 * i:.4g},{x}", "x,z\n"),
-    "units in cells": rows("{i} s;{x} mm", "t;x\n"),
-    "empty ends": rows("{t},{x}", "date,x\n1999-08-01,***\n1999-08-20,.\n", foot="2001-01-01,\n"),
-    "rows twice": rows("{t},{x}", "date,x\n", order=np.r_[:200, 190:N]),
-    "a note over two lines": rows("{t},{x},ok", 'date,"level\n(m)",note\n').replace(
-        "ok", '"a\nb"', 1
-    ),
-}
-
-
-@pytest.mark.parametrize("kind", [None, "path"])
-@pytest.mark.parametrize("name", LAYOUTS)
-def test_layouts_of_public_data(name, kind):
-    found = read(LAYOUTS[name], kind=kind)
-    assert_gives(found, X)
-    assert found.notes[0].startswith("used column")
 
 
 def comma(x):
@@ -307,8 +174,8 @@ def test_rounded_positions_are_even(step, start):
 
 
 def test_trading_days_may_keep_their_holidays():
-    assert any("2 working days" in note for note in read(LAYOUTS["prices"]).notes)
-    assert read(LAYOUTS["prices"], gaps="skip").data.mask.sum() == 2
+    assert any("2 working days" in note for note in read(rows("{t},{x}", times=TRADING)).notes)
+    assert read(rows("{t},{x}", times=TRADING), gaps="skip").data.mask.sum() == 2
     lost_month = rows("{t},{x}", times=TRADING, order=np.r_[:100, 120:N])
     assert "gap" in refusal(lost_month)
 
@@ -403,14 +270,3 @@ def test_blocks_of_like_size_need_a_choice():
 )
 def test_faulty_rows_are_named(text, message):
     assert message in refusal(text)
-
-
-@given(name=st.sampled_from(sorted(LAYOUTS)), at=st.integers(0, 1500), junk=st.text(max_size=3))
-def test_damage_gives_values_or_a_plain_error(name, at, junk):
-    text = LAYOUTS[name]
-    try:
-        found = read(text[:at] + junk + text[at + 1 :], kind="path", gaps="close")
-    except ValueError as error:
-        assert "not supported" not in str(error)  # noqa: PT017
-    else:
-        assert len(found.data) >= N - 12

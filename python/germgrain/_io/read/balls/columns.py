@@ -7,9 +7,10 @@ import numpy as np
 
 from germgrain._chunked.labels import coordinate_names
 from germgrain._io.read.balls.lammps import Box, is_dump, read_dump
+from germgrain._io.read.grid.places import METRES
 from germgrain._io.read.source import format_of, reading
 from germgrain._io.read.tables.formats import read_table
-from germgrain._io.read.tables.geometry import METRES, all_named, finite_columns, named, unit_of
+from germgrain._io.read.tables.geometry import all_named, finite_columns, named, unit_of
 from germgrain._io.read.tables.table import VALUE_KINDS, Dialect, Table
 from germgrain._support.checks import Array
 from germgrain.models import Balls

@@ -7,6 +7,7 @@ from typing import Any, BinaryIO
 
 from germgrain._io.read.choices import Choices
 from germgrain._io.read.containers.variables import Variable, read_variables
+from germgrain._io.read.grid.extremes import read_scanned
 from germgrain._io.read.result import Reading
 from germgrain._io.read.source import path_of
 from germgrain._support import extras
@@ -53,11 +54,31 @@ class _Field:
         return self.dataset.fields(self.name)[key]
 
 
-def _variables(file: Any) -> Iterator[tuple[str, Variable]]:
+@dataclass(frozen=True)
+class _Contiguous:
+    """A dataset that lies in the file in one piece."""
+
+    dataset: Any
+    stream: BinaryIO
+    shape: tuple[int, ...]
+    dtype: Any
+
+    def __getitem__(self, key: Any) -> Any:
+        stored, types = self.dataset.id, extras.require("h5py", "netcdf").h5t
+        is_whole = isinstance(key, tuple) and all(part == slice(None) for part in key)
+        is_plain = is_whole and stored.get_type() == types.py_create(self.dtype)
+        offset = stored.get_offset() if is_plain else None
+        found = read_scanned(self.stream, offset, self.shape, self.dtype)
+        return self.dataset[key] if found is None else found
+
+
+def _variables(file: Any, stream: BinaryIO) -> Iterator[tuple[str, Variable]]:
     for name, dataset in datasets(file).items():
         for key in dataset.dtype.names or ():
             yield f"{name}/{key}", Variable(_Field(dataset, key, dataset.shape, dataset.dtype[key]))
         variable = _variable(name, dataset)
+        if dataset.chunks is None and not file.userblock_size:
+            variable.data = _Contiguous(dataset, stream, dataset.shape, dataset.dtype)
         if not variable.text("name").startswith(_BARE_DIMENSION):
             yield name, variable
 
@@ -78,7 +99,7 @@ def _variable(name: str, dataset: Any) -> Variable:
 
 def read_hdf5(stream: BinaryIO, choices: Choices) -> Reading:
     with open_hdf5(stream) as file:
-        variables = dict(_variables(file))
+        variables = dict(_variables(file, stream))
         if "germgrain" in file.attrs and "field" in variables:
             attributes = dict(variables["field"].attributes, germgrain=file.attrs["germgrain"])
             # Else a count that equals NetCDF's default fill value would be lost.

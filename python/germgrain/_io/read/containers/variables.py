@@ -126,6 +126,7 @@ def _candidates(variables: Mapping[str, Variable], choices: Choices) -> list[str
     helpers |= {
         x for each in variables.values() for key in _HELPERS for x in each.text(key).split()
     }
+    helpers |= {x for x in numeric if re.fullmatch(r"(?i)(nav_|x)?(lat(itude)?|lon(g|gitude)?)", x)}
     names = [x for x in numeric if not {x, x.rpartition("/")[2]} & helpers] or numeric
     if choices.kind == "field" and choices.map != "healpix":
         return [x for x in names if sum(n > 1 for n in variables[x].data.shape) > 1] or names

@@ -8,6 +8,7 @@ import numpy as np
 
 from germgrain._chunked.labels import axis_names
 from germgrain._io.read.choices import Choices, listed
+from germgrain._io.read.grid.extremes import Extremes
 from germgrain._io.read.grid.healpix import healpix_grid, to_ring_order
 from germgrain._io.read.grid.missing import find_missing
 from germgrain._io.read.grid.places import placed
@@ -81,17 +82,21 @@ def _selection(raster: Raster, choices: Choices) -> tuple[int | slice, ...]:
     return tuple(key)
 
 
-def _loaded(raster: Raster, key: tuple[int | slice, ...]) -> Array:
+def _loaded(raster: Raster, key: tuple[int | slice, ...]) -> tuple[Array, Extremes | None]:
+    """And its extremes, if they were found on the way."""
     source = raster.data
     shape = [n for n, part in zip(source.shape, key, strict=True) if isinstance(part, slice)]
     require_array(shape, source.dtype)
     require_array(getattr(source, "chunks", None) or (), source.dtype, "a chunk")
-    values = np.asarray(source[key])
+    part = source[key]
+    values, known = np.asarray(part), getattr(part, "extremes", None)
+    if known is None and values.size == math.prod(source.shape):
+        known = getattr(source, "extremes", None)
     if not (values.dtype.isnative and values.flags.writeable):
         values = values.astype(values.dtype.newbyteorder("="))
     if raster.is_unsigned and values.dtype.kind == "i":
-        return values.view(f"u{values.itemsize}")
-    return values
+        return values.view(f"u{values.itemsize}"), None
+    return values, known
 
 
 def _as_sampled(values: Array, hidden: Array | None, dtype: np.dtype[Any]) -> Array:
@@ -107,9 +112,9 @@ def _as_sampled(values: Array, hidden: Array | None, dtype: np.dtype[Any]) -> Ar
 
 
 def _decoded(raster: Raster, key: tuple[int | slice, ...], choices: Choices) -> Array:
-    values = _loaded(raster, key)
+    values, known = _loaded(raster, key)
     hidden = None if raster.hidden is None else raster.hidden[key]
-    hidden = find_missing(values, hidden, raster, choices.missing, raster.notes)
+    hidden = find_missing(values, hidden, raster, choices.missing, known)
     if (raster.scale, raster.offset) != (1, 0):
         values = np.multiply(values, raster.scale, dtype=float)
         if raster.offset:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from germgrain._io.read.codes import HUGE, LIMITS, STRONG, advice, code_like
+from germgrain._io.read.grid.extremes import Extremes, extremes_of
 from germgrain._io.read.grid.raster import Raster
 from germgrain._support.checks import Array
-from germgrain._support.threads import slices
 
 UNSEEN = -1.6375e30
 _NEVER_DATA = {
@@ -18,24 +19,6 @@ _NEVER_DATA = {
     -1.797e308: "-1.8e308",
     1.797e308: "1.8e308",
 }
-_USUAL_CODES = (
-    *(sign * (10.0**n - 1) for n in range(3, 10) for sign in (1, -1)),
-    *(sign * x for x in (99.99, 999.9, 999.99, 9999.9, 9999.99) for sign in (1, -1)),
-    *(-99, -99.9, -32768, -32767, 32767, 65535, -(2**31), 1 - 2**31, 2**31 - 1, 2**32 - 1),
-)
-_BLOCK_BYTES = 2**20
-
-
-def _extremes(values: Array) -> tuple[float, float, bool]:
-    """The least and greatest numbers, and whether any is NaN, in one pass over the memory."""
-    flat, low, high, has_nan = values.ravel("K"), math.inf, -math.inf, False
-    for part in slices(flat.size, _BLOCK_BYTES // flat.itemsize):
-        least = (np.fmin if has_nan else np.minimum).reduce(flat[part])
-        if least != least:
-            least, has_nan = np.fmin.reduce(flat[part]), True
-        most = (np.fmax if has_nan else np.maximum).reduce(flat[part])
-        low, high = min(low, float(least)), max(high, float(most))
-    return low, high, has_nan
 
 
 def _stored(code: float, dtype: np.dtype[np.generic]) -> np.generic | None:
@@ -48,38 +31,57 @@ def _stored(code: float, dtype: np.dtype[np.generic]) -> np.generic | None:
     return dtype.type(int(code)) if limits.min <= code <= limits.max and code % 1 == 0 else None
 
 
-def _stands_apart(code: float, values: Array, hidden: Array | None) -> bool:
-    """Whether an extreme value is far from the others, which are more than a few labels."""
+def _stands_apart(end: float, sample: Array) -> bool:
+    """Whether an extreme value is like a code, and far from the others."""
+    if (code := code_like(end)) is None:
+        return False
+    levels = np.unique(sample[np.isfinite(sample) & (sample != end)]).astype(float)
+    # A few levels may be labels, of which 999 or 65535 is one.
+    if len(levels) < (2 if code in STRONG or abs(code) >= HUGE else 8):
+        return False
+    gap, span = np.abs(levels[[0, -1]] - end).min(), levels[-1] - levels[0]
+    if abs(code) >= HUGE:
+        return bool(gap / 1e3 > span)
+    if code in STRONG:
+        return bool(gap > max(span / 20, 3 * np.median(np.diff(levels))))
+    is_piled = code not in LIMITS and abs(code) >= 999 and np.count_nonzero(sample == end) > 2
+    return bool(gap > max(span / (20 if is_piled else 4), 3 * np.diff(levels).max()))
+
+
+def _is_heaped(code: float, sample: Array) -> bool:
+    """Whether a value among the others comes far oftener than those next to it."""
+    near = sample[np.abs(sample.astype(float) - code) < 0.05 * abs(code)]
+    levels, counts = np.unique(near, return_counts=True)
+    is_code = np.isclose(levels, code, rtol=6e-8)
+    return len(levels) > 5 and counts[is_code].sum() >= 10 * counts[~is_code].max()
+
+
+def _refuse_likely_codes(ends: list[float], values: Array, hidden: Array | None) -> None:
+    outer = [end for end in ends if math.isfinite(end) and code_like(end) is not None]
+    inner = [code for code in STRONG if ends[0] <= code <= ends[1]]
+    if not outer + inner:
+        return
     # An odd stride, so that the sample does not keep to a few columns.
     stride = values.size // 2**16 * 2 + 1
-    sample = (
-        values.flat[::stride] if hidden is None else values.flat[::stride][~hidden.flat[::stride]]
-    )
-    levels = np.unique(sample[np.isfinite(sample) & (sample != code)]).astype(float)
-    if len(levels) < 8:
-        return False
-    gap, span = np.abs(levels[[0, -1]] - code).min(), levels[-1] - levels[0]
-    if abs(code) >= 1e15:
-        return bool(gap / 1e3 > span)
-    return bool(gap > span / 4 and gap > 3 * np.diff(levels).max())
-
-
-def _refuse_if_code(end: float, values: Array, hidden: Array | None) -> None:
-    is_usual = any(math.isclose(end, code, rel_tol=1e-7) for code in _USUAL_CODES)
-    if not (is_usual or 1e15 <= abs(end) < math.inf) or not _stands_apart(end, values, hidden):
-        return
-    if count := np.count_nonzero(values == end if hidden is None else (values == end) & ~hidden):
-        text = str(values.dtype.type(end)).removesuffix(".0")
-        raise ValueError(
-            f"{count} of its cells hold {text}, which looks like a code for a missing value;"
-            f" pass --missing {text} to leave them out, or --missing nan if they are data"
-        )
+    sample = values.flat[::stride]
+    sample = sample if hidden is None else sample[~hidden.flat[::stride]]
+    likely = [x for x in outer if _stands_apart(x, sample)]
+    for code in likely or [x for x in inner if _is_heaped(x, sample)]:
+        cells = values == (held := values.dtype.type(code))
+        count = np.count_nonzero(cells if hidden is None else cells & ~hidden)
+        text = str(held).removesuffix(".0")
+        raise ValueError(f"{count} of its cells hold {text}, {advice(text)}")
 
 
 def find_missing(
-    values: Array, hidden: Array | None, raster: Raster, given: Sequence[float], notes: list[str]
+    values: Array,
+    hidden: Array | None,
+    raster: Raster,
+    given: Sequence[float],
+    known: Extremes | None,
 ) -> Array | None:
     """The mask, or None if nothing is missing. It stops at a likely code that nobody declared."""
+    notes = raster.notes
     if hidden is not None and not hidden.any():
         hidden = None
 
@@ -93,19 +95,18 @@ def find_missing(
     if hidden is not None:
         count = np.count_nonzero(hidden)
         notes.append(f"left out {count} of {values.size} cells, which are masked or transparent")
-    declared = []
+    hides_numbers = hidden is not None
     for code in dict.fromkeys((*raster.codes, *given)):
         if not math.isnan(code) and (held := _stored(code, values.dtype)) is not None:
-            hide(values == held, f"hold the code {code:.9g}")
-            declared.append(float(held))
+            hides_numbers |= hide(values == held, f"hold the code {code:.9g}")
     for limit, is_past in zip(raster.valid, (np.less, np.greater), strict=True):
         if limit is not None:
-            hide(is_past(values, limit), f"are past the valid limit {limit:g}")
+            hides_numbers |= hide(is_past(values, limit), f"are past the valid limit {limit:g}")
     is_ours = raster.recipe is not None
     if values.itemsize == 1 or (is_ours and values.dtype.kind != "f"):
         return hidden
 
-    *ends, has_nan = _extremes(values)
+    *ends, has_nan = known or extremes_of(values)
     if has_nan:
         hide(np.isnan(values), "are NaN")
     for code, name in _NEVER_DATA.items():
@@ -113,10 +114,14 @@ def find_missing(
             low, high = sorted((code * 0.9999, code * (1.0001 if abs(code) < 1e38 else 1.001)))
             with np.errstate(over="ignore"):
                 cells = (values >= low) & (values <= high) & np.isfinite(values)
-            if hide(cells if hidden is None else cells & ~hidden, f"hold {name}"):
-                declared += [end for end in ends if low <= end <= high]
-    if not is_ours and not any(map(math.isnan, given)):
-        for end in ends:
-            if end not in declared:
-                _refuse_if_code(end, values, hidden)
+            hides_numbers |= hide(cells if hidden is None else cells & ~hidden, f"hold {name}")
+    if is_ours or any(map(math.isnan, given)):
+        return hidden
+    # One code may lie behind another.
+    left_out = hidden
+    if any(map(math.isinf, ends)):
+        left_out = np.isinf(values) if hidden is None else np.isinf(values) | hidden
+    if hides_numbers or left_out is not hidden:
+        *ends, _ = extremes_of(values, left_out)
+    _refuse_likely_codes(ends, values, hidden)
     return hidden

@@ -15,7 +15,7 @@ from germgrain.spaces import Sphere
 
 EARTH_RADIUS = 6_371_008.8
 """The mean radius, in metres."""
-_METRES = {
+METRES = {
     name: length
     for length, names in {
         1e3: "km kilometer kilometre",
@@ -47,7 +47,7 @@ def _even_step(axis: Axis) -> float | None:
 
 def _in_one_unit(axes: list[Axis], steps: list[float]) -> tuple[list[float], list[str]]:
     """The steps in the unit of the last axis, where both are known lengths, and their units."""
-    metres = [_METRES.get(axis.unit.casefold().removesuffix("s")) for axis in axes]
+    metres = [METRES.get(axis.unit.casefold().removesuffix("s")) for axis in axes]
     last = metres[-1]
     return (
         [x * own / last if own and last else x for x, own in zip(steps, metres, strict=True)],

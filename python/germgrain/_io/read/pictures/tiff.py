@@ -10,6 +10,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from germgrain._io.read.grid.extremes import read_scanned
 from germgrain._io.read.grid.interpret import entry
 from germgrain._io.read.grid.raster import WARNING, Axis, Raster
 from germgrain._io.read.pictures import tiff_tags
@@ -22,7 +23,7 @@ from germgrain._io.read.pictures.picture import (
     turn_upright,
 )
 from germgrain._io.read.pictures.tiff_masks import is_mask, masked_cells
-from germgrain._io.read.source import require_array, size_of
+from germgrain._io.read.source import require_array
 from germgrain._support import extras
 from germgrain._support.checks import Array
 
@@ -153,12 +154,19 @@ def _axes(letters: str, known: dict[str, Axis], notes: list[str]) -> list[Axis]:
     return axes + [known.get(letter, Axis(letter.lower())) for letter in letters if letter in "YX"]
 
 
-def _decoded(file: Any, series: Any, size: int, image: str | None, about: Raster) -> Picture:
+def _pixels(file: Any, series: Any, stream: BinaryIO) -> Array:
+    is_plain = series.dtype.newbyteorder(file.byteorder).isnative and not series.transform
+    offset = series.dataoffset if is_plain and not series.is_multifile else None
+    found = read_scanned(stream, offset, series.shape, series.dtype)
+    return series.asarray() if found is None else found
+
+
+def _decoded(file: Any, series: Any, stream: BinaryIO, image: str | None, about: Raster) -> Picture:
     series, number = _chosen_series(file, series, image, about.notes)
     page, letters = series[0].keyframe, series[0].axes
     require_array((len(series), *series[0].shape), series[0].dtype, "a picture")
     require_array(page.chunks, series[0].dtype, "a tile")
-    _require_whole(series[-1], size)
+    _require_whole(series[-1], file.filehandle.size)
     if (code := page.tags.valueof(_NO_DATA)) is not None and str(code).strip():
         about.codes.append(float(str(code).replace(",", ".")))
         if page.dtype.kind == "f":
@@ -169,7 +177,7 @@ def _decoded(file: Any, series: Any, size: int, image: str | None, about: Raster
         for k, each in enumerate(series):
             pixels[k] = each.asarray()
     else:
-        pixels = series[0].asarray()
+        pixels = _pixels(file, series[0], stream)
     if page.compression in _JPEGS:
         about.notes.append(LOSSY)
     elif page.compression in _MAYBE_LOSSY:
@@ -189,7 +197,7 @@ def _decoded(file: Any, series: Any, size: int, image: str | None, about: Raster
 
 
 def read_tiff(stream: BinaryIO, image: str | None = None, is_slice: bool = False) -> Picture:
-    tifffile, size = extras.require("tifffile", "io"), size_of(stream)
+    tifffile = extras.require("tifffile", "io")
     options: dict[str, Any] = {"name": "input"} if isinstance(stream, io.BytesIO) else {}
     if is_slice:  # Its description may be that of the whole set.
         options |= {"is_ome": False, "is_shaped": False}
@@ -200,4 +208,4 @@ def read_tiff(stream: BinaryIO, image: str | None = None, is_slice: bool = False
         series = (
             [tifffile.TiffPageSeries([file.pages.first], parent=file)] if is_lone else file.series
         )
-        return _decoded(file, series, size, image, about)
+        return _decoded(file, series, stream, image, about)

@@ -1,8 +1,9 @@
 """Picks one table out of an export that has several, each under its own heading."""
 
+import itertools
 from dataclasses import dataclass, field
 
-from germgrain._io.read.tables.cells import NO_READING, kind_of
+from germgrain._io.read.tables.cells import NO_READING, column_kind, kind_of
 from germgrain._io.read.tables.text import Lines, Row, is_comment
 
 FEW_ROWS = 16
@@ -63,13 +64,15 @@ def _find(text: Lines) -> tuple[list[_Block], list[Row]]:
     """The blocks, and the rows that only repeat a header on a new page."""
     sample = text.sample()
     starts_with_data = sum(kind_of(cells[0]) != "text" for cells in sample) > len(sample) / 2
+    columns = itertools.islice(zip(*sample, strict=False), 9)
+    labels = len(list(itertools.takewhile(lambda x: column_kind(x) == "text", columns)))
     blocks: list[_Block] = []
     repeats: list[Row] = []
     heading: list[Row] = []
     for row in text.rows(range(len(text.lines))):
         kind = kind_of(row.cells[0])
         if (kind == "text" and starts_with_data and row.cells[0] not in NO_READING) or (
-            kind in ("", "text") and _is_wordy(row)
+            kind in ("", "text") and _is_wordy(row) and not (blocks and _is_empty(row, labels))
         ):
             heading.append(row)
             continue
@@ -89,6 +92,15 @@ def _is_wordy(row: Row) -> bool:
     return kinds - {""} == {"text"}
 
 
+def _is_empty(row: Row, labels: int) -> bool:
+    """Whether it is a row of data with only its labels, such as a country and its code."""
+    return (
+        1 < labels < len(row.cells)
+        and all(row.cells[:2])
+        and not any(map(kind_of, row.cells[labels:]))
+    )
+
+
 def _restarts(block: _Block, row: Row) -> bool:
     return row.cells[0] == block.rows[0].cells[0] and kind_of(row.cells[0]) != "text"
 
@@ -103,7 +115,10 @@ def _is_break(text: Lines, block: _Block, heading: list[Row], row: Row) -> bool:
     """A lone odd row is damage, to be refused later, and no heading."""
     last = block.rows[-1].line
     if not heading:
-        is_new = len(row.cells) > 1 and _restarts(block, row)
+        follows_settings = len(block.rows) < FEW_ROWS and len(row.cells) != len(
+            block.rows[-1].cells
+        )
+        is_new = len(row.cells) > 1 and (_restarts(block, row) or follows_settings)
         return is_new and any(map(is_comment, text.lines.between(last, row.line - 1)))
     usual = last - block.rows[-2].line if len(block.rows) > 1 else 1
     if row.line - last > usual * (len(heading) + 1):

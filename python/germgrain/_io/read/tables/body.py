@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from germgrain._io.read.tables.aligned import aligned_cells
 from germgrain._io.read.tables.blocks import FEW_ROWS
 from germgrain._io.read.tables.cells import NO_READING, column_kind, kind_of
 from germgrain._io.read.tables.layout import TYPED, Layout, column_names
@@ -36,9 +37,11 @@ def read_body(text: Lines, decimal: str | None, only_if_plain: bool = False) -> 
         if rows
     ]
     names = column_names(layout.headers, layout.width)
-    return Table(
+    table = Table(
         stored, kinds, names, lines, layout.headers, notes, decimal, shown_mark, text.delimiter
     )
+    table.preamble = "\n".join(text.lines.between(max(layout.first - 40, 0), layout.first))
+    return table
 
 
 def _sparse_kind(column: Array) -> str:
@@ -58,8 +61,12 @@ def _load(layout: Layout, has_points: bool) -> tuple[list[Array], range | Array]
     longest = max(map(len, dates), default=0)
     quick = {"number": "f8" if has_points else "O", "date": f"S{(longest + 9) // 8 * 8}"}
     wanted = [quick.get(kind, "O") for kind in layout.kinds[:count]]
-    for types in dict.fromkeys([tuple(wanted), ("O",) * count]):
-        with contextlib.suppress(ValueError):
+    # Beside values that are empty or dressed, the first column may still be plain.
+    is_counter = all(row[0].isdecimal() for row in layout.sample)
+    dressed = ["i8" if is_counter else wanted[0], *(x.replace("f8", "O") for x in wanted[1:])]
+    tries = [*([wanted, dressed] if has_points else [dressed, wanted]), ["O"] * count]
+    for types in dict.fromkeys(map(tuple, tries)):
+        with contextlib.suppress(ValueError, OverflowError):
             stored = _loadtxt(
                 lines.between(layout.first, layout.stop), types, layout.text.delimiter
             )
@@ -80,6 +87,7 @@ def _loadtxt(lines: Iterable[str], types: tuple[str, ...], delimiter: str) -> li
     found = np.loadtxt(
         lines,
         dtype=types[0] if is_uniform else ",".join(types),
+        converters={0: int} if types[0] == "i8" else None,  # Old versions would truncate 1.234.
         comments=None,
         delimiter=None if delimiter == " " else delimiter or "\0",
         quotechar='"',
@@ -88,7 +96,7 @@ def _loadtxt(lines: Iterable[str], types: tuple[str, ...], delimiter: str) -> li
     stored = list(found.T) if is_uniform else [found[name] for name in found.dtype.names or ()]
     if len(stored) != len(types):
         raise ValueError("the rows are not as wide as they seemed")
-    return stored
+    return [x.astype(float) if x.dtype.kind == "i" else x for x in stored]
 
 
 def _is_all_data(stored: list[Array], layout: Layout) -> bool:
@@ -116,18 +124,32 @@ def _cut(layout: Layout) -> tuple[list[Array], Array]:
     if len(rows) * width > _MOST_CELLS:
         raise ValueError(f"it must have at most {_MOST_CELLS} cells, got {len(rows) * width}")
     table = np.full((len(rows), width), "", dtype=object)
+    ends = layout.column_ends()
     for i, (line, cells) in enumerate(rows):
-        is_free_text = layout.kinds[-1] in ("text", "") and kind_of(cells[:width][-1]) == "text"
-        # The last year of a table with the months across may not be over.
-        may_be_short = layout.text.delimiter != " " or (i == len(rows) - 1 and width == 13)
-        if (any(cells[width:]) and not (is_free_text and _are_words(cells[width:]))) or (
-            len(cells) < width
-            and not may_be_short
-            and any(x in TYPED for x in layout.kinds[len(cells) - 1 :])
-        ):
+        if len(cells) < width and ends:
+            cells = aligned_cells(layout.text.lines[line - 1], ends) or cells
+        if len(cells) != width and not _may_differ(layout, cells, i == len(rows) - 1):
             raise ValueError(f"line {line} has {len(cells)} cells, and the table {width}")
         table[i, : len(cells)] = cells[:width]
     return list(table.T), np.array([row.line for row in rows])
+
+
+def _may_differ(layout: Layout, cells: list[str], is_last: bool) -> bool:
+    """Whether a row of another width leaves no doubt about the columns of its numbers."""
+    kinds, width, is_blanks = layout.kinds, layout.width, layout.text.delimiter == " "
+    last = kind_of(cells[:width][-1])
+    if len(cells) > width:
+        is_free_text = kinds[-1] in ("text", "") and last == "text"
+        is_flagged = is_blanks and last == kinds[-1]
+        return not any(cells[width:]) or (
+            (is_free_text or is_flagged) and _are_words(cells[width:])
+        )
+    # The last year of a table with the months across may not be over.
+    if not is_blanks or (is_last and width == 13):
+        return True
+    # It lacks only a flag, such as the star of a provisional value.
+    own = kinds[len(cells) - 1]
+    return not any(x in TYPED for x in kinds[len(cells) :]) and (own not in TYPED or last == own)
 
 
 def _are_words(cells: list[str]) -> bool:

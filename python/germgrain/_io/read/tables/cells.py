@@ -1,5 +1,6 @@
 """What the text of a cell means: a number, a date, a word, or nothing."""
 
+import contextlib
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -139,7 +140,12 @@ def plain_numbers(cells: Sequence[str], decimal: str, sign: str) -> Array | None
         text = text.removeprefix(sign).replace("\n" + sign, "\n").replace("-" + sign, "-")
     if "_" in text or ("," if decimal == "." else ".") in text:
         return None
-    parts = text.replace(",", ".").split("\n")
+    text = f"\n{text}\n".replace(",", ".")
+    for _ in range(2):  # Matches do not overlap.
+        text = text.replace("\n\n", "\nnan\n")
+    parts = text.split("\n")[1:-1]
+    with contextlib.suppress(ValueError):
+        return np.array(parts, dtype=float).reshape(len(cells))
     try:
         return np.array(
             [x if x[-1:].isdigit() or not is_missing(x) else "nan" for x in parts], dtype=float

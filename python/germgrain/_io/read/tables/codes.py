@@ -1,28 +1,13 @@
-"""Numbers that stand for a missing value."""
+"""Finds the codes for missing values in a column."""
 
 import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from germgrain._io.read.codes import HUGE, STRONG, USUAL, advice, code_like
 from germgrain._support.checks import Array
 
-# Hardly ever data, even inside the range of the others.
-_STRONG = (-9999.0, -999.0, -99.99, -999.9, -999.99, -9999.9, -9999.99, -999.25, -99999.0)
-_USUAL = (
-    *(sign * (10.0**n - 1) for n in range(2, 11) for sign in (1, -1)),
-    *(
-        sign * x
-        for x in (9.99, 9.999, 99.9, 99.99, 99.999, 999.9, 999.99, 999.999)
-        for sign in (1, -1)
-    ),
-    *(
-        sign * x
-        for x in (888, 7777, 8888, 9998, 9999.9, 9999.99, 99999.9, 99999.99)
-        for sign in (1, -1)
-    ),
-    *(-999.25, -32768, -32767, 32767, 65535, -(2**31), 1 - 2**31, 2**31 - 1, 2**32 - 1),
-)
 # Codes only among numbers that are never negative.
 _BELOW_ZERO = (-1.0, -9.0, -0.99, -9.9, -9.99, -99.0)
 
@@ -42,15 +27,14 @@ def without_codes(
             f"{where(int((values == suspect).argmax()))} must be finite, got {suspect}; pass"
             f" --missing {suspect} to take it as missing"
         )
-    found, text = _equal(values, suspect).ravel(), f"{suspect:.{12 if abs(suspect) < 1e15 else 7}g}"
+    found, text = _equal(values, suspect).ravel(), f"{suspect:.{12 if abs(suspect) < HUGE else 7}g}"
     raise ValueError(
-        f"{where(int(found.argmax()))} has {text} ({found.sum()} in all), which looks like a code"
-        f" for a missing value; pass --missing {text} if so, or --missing nan if it is data"
+        f"{where(int(found.argmax()))} has {text} ({found.sum()} in all), {advice(text)}"
     )
 
 
 def _equal(values: Array, code: float) -> Array:
-    if 1e15 <= abs(code) < math.inf:  # Nobody types -3.4028235e38 in full.
+    if HUGE <= abs(code) < math.inf:  # Nobody types -3.4028235e38 in full.
         low, high = sorted((code * 0.99, code * 1.01))
         return (values >= low) & (values <= high)
     single = float(np.float32(code))
@@ -64,11 +48,10 @@ def _likely_code(values: Array) -> float | None:
     for end in (low, high):
         if math.isinf(end):
             return end
-        known = (x for x in (*_USUAL, *_BELOW_ZERO) if math.isclose(end, x, rel_tol=6e-8))
-        code = end if abs(end) >= 1e15 else next(known, None)
+        code = code_like(end, _BELOW_ZERO)
         if code is not None and _stands_apart(values, code):
             return code
-    return next((x for x in _STRONG if low < x < high and _is_spike(values, x)), None)
+    return next((x for x in STRONG if low < x < high and _is_spike(values, x)), None)
 
 
 def _stands_apart(values: Array, code: float) -> bool:
@@ -80,7 +63,7 @@ def _stands_apart(values: Array, code: float) -> bool:
         return False
     low, high = float(rest.min()), float(rest.max())
     gap = min(abs(code - low), abs(code - high))
-    if abs(code) >= 1e15:
+    if abs(code) >= HUGE:
         return abs(code) / 1e3 > np.median(np.abs(levels))
     if code in _BELOW_ZERO and low >= 0:
         own = _beside(values, found)
@@ -91,12 +74,12 @@ def _stands_apart(values: Array, code: float) -> bool:
         lowest = (values == 0) | (values == 1)
         usual = _beside(values, lowest)
         return bool(len(own) and own.mean() > 2 * usual.clip(0).sum() / max(len(usual), 1) + 2)
-    if code in _STRONG:
+    if code in STRONG:
         return gap > max((high - low) / 20, 3 * np.median(np.diff(levels))) or _is_spike(
             values, code
         )
     # A scale that ends at 99, or a sensor that saturates, has values close to that end.
-    return code in _USUAL and gap > max((high - low) / 2, 3 * np.diff(levels).max())
+    return code in USUAL and gap > max((high - low) / 2, 3 * np.diff(levels).max())
 
 
 def _is_spike(values: Array, code: float) -> bool:

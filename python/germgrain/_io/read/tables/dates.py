@@ -28,7 +28,9 @@ _MONTHS = (
 )
 _NAME = r"[^\W\d_]{3,10}"
 _TIME = r"(\d{1,6}):(\d\d)(?::(\d\d))?([.,]\d+)? ?([ap]\.?m\.?)?"
-_TIME += r" ?(?:z|[a-z]{3,4})?([-+]\d\d:?\d*)?"
+_TIME += r" ?((?:z|[a-z]{3,4})?(?:[-+]\d\d:?\d*)?)"
+_ZONE = re.compile(r"([a-z]{0,4})(?:([-+]?)(\d\d?):?(\d\d)?\d*)?", re.I)
+_SUMMER = re.compile(r"[a-z]{1,2}dt|[cew]est|bst|mesz", re.I)
 _CLOCK = re.compile(_TIME, re.I)
 _DATE = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
@@ -39,6 +41,14 @@ _DATE = re.compile(
     rf"(?:[t ,_:]+{_TIME})?",
     re.I,
 )
+# Ways of writing that `_DATE` takes once they are respelt: 20240131 0930, C's ctime, JavaScript's
+# "(Central European Time)", and an interval, which is placed at its start.
+_SPELLINGS = [
+    (re.compile(r"^(\d{4})(\d\d)(\d\d)[T _:](\d\d):?(\d\d):?"), r"\1-\2-\3 \4:\5:"),
+    (re.compile(r"^([A-Z][a-z]{2} [A-Z][a-z]{2} +\d+) (\d+:.*) (\d{4})$"), r"\1 \3 \2"),
+    (re.compile(r"(\d:\d\d.*?) \(.*\)$"), r"\1"),
+    (re.compile(r"^(.{8,30}\d) (?:-|to) \d.*"), r"\1"),
+]
 
 
 class BadDate(Exception):
@@ -54,10 +64,17 @@ def month_number(name: str) -> int:
     return next(starts, 0) if len(bare) >= 3 and " " not in bare else 0
 
 
+def _respelt(cells: Sequence[str]) -> Sequence[str]:
+    for pattern, spelling in _SPELLINGS:
+        if any(map(pattern.search, cells[:1])):
+            cells = [pattern.sub(spelling, cell[:99]) for cell in cells]
+    return cells
+
+
 def is_date(cell: str) -> bool:
-    if re.match(r"\d+[-/:m年]\d|\d{4}M\d|\d+\.\d+\.\d|\d{8}T\d", cell):
+    if re.match(r"\d+[-/:m年]\d|\d{4}M\d|\d+\.\d+\.\d|\d{8}(T\d|[ _]\d{4})", cell):
         return True
-    found = _DATE.fullmatch(cell)
+    found = _DATE.fullmatch(cell) or (":" in cell and _DATE.fullmatch(_respelt([cell[:99]])[0]))
     words = [x for x in found.groups()[:2] if not x.isdigit()] if found else []
     return len(words) == 1 and bool(month_number(words[0]) or re.match(r"(?i)[qw]\d", words[0]))
 
@@ -110,6 +127,20 @@ def from_digits(values: Array) -> Array | None:
     return moments if in_range.all() and not np.isnat(moments).any() else None
 
 
+def from_hundredths(values: Array) -> Array | None:
+    """Numbers such as 1871.01 to 1871.12, if all of them are months."""
+    if not 1000 < values[0] < 2500:
+        return None
+    year, month = np.divmod(np.rint(100 * values), 100)
+    is_months = (month.min(), month.max()) == (1, 12) and np.allclose(year + month / 100, values, 0)
+    return calendar(year, month) if is_months else None
+
+
+def from_serial(values: Array) -> Array:
+    """A spreadsheet's days since 1900."""
+    return np.datetime64("1899-12-30", "us") + np.rint(86_400 * values).astype("m8[s]")
+
+
 def from_iso(cells: Array) -> Array | None:
     """The quick way, for ISO dates without a time zone's offset."""
     first = cells[0].decode("latin-1") if isinstance(cells[0], bytes) else cells[0]
@@ -140,9 +171,7 @@ def without_year(month: Array, day: Array, seconds: Array) -> list[Array]:
 def from_text(cells: Sequence[str]) -> list[Array]:
     """Every way to read the cells as dates: 01/02/03 has three."""
     found = []
-    for i, cell in enumerate(cells):
-        if cell[8:9] == "T":
-            cell = re.sub(r"^(\d{4})(\d\d)(\d\d)T(\d\d):?(\d\d):?", r"\1-\2-\3 \4:\5:", cell)
+    for i, cell in enumerate(_respelt(cells)):
         if not (match := _DATE.fullmatch(cell.rstrip(":"))):
             raise BadDate(i)
         found.append(match.groups(""))
@@ -196,8 +225,19 @@ def _seconds(*texts: Sequence[str]) -> tuple[Array, Array]:
     if any(texts[3]):
         seconds = seconds if any(texts[2]) else seconds / 60  # 12:34.5 is minutes and seconds.
         seconds += [float("0." + text[1:]) for text in texts[3]]
-    zones = {
-        x: int(x[0] + "1") * (3600 * int(x[1:3]) + 60 * int(x[3:].lstrip(":")[:2] or 0)) if x else 0
-        for x in set(texts[5])
-    }
-    return seconds, np.array([zones[text] for text in texts[5]])
+    return seconds, zone_offsets(texts[5])
+
+
+def zone_offsets(zones: Sequence[str]) -> Array:
+    """In seconds, or 0 if unknown. Of a name only summer time counts, as steps need no more."""
+
+    def offset(zone: str) -> int:
+        name, sign, hours, minutes = (
+            found.groups("") if (found := _ZONE.fullmatch(zone)) else [""] * 4
+        )
+        if hours:
+            return int(sign + "1") * (3600 * int(hours) + 60 * int(minutes or 0))
+        return 3600 * bool(_SUMMER.fullmatch(name))
+
+    known = {zone: offset(zone) for zone in set(zones)}
+    return np.array([known[zone] for zone in zones])

@@ -57,7 +57,21 @@ def read_matrix(table: Table, choices: Choices) -> Reading:
     ]
     if steps[0] and steps[1]:
         return Reading(data, (steps[0].step, steps[1].step), notes=tuple(notes))
-    return Reading(data, notes=tuple(notes))
+    return placed(data, _stated_axes(table.preamble, data.shape), choices, notes)
+
+
+def _stated_axes(preamble: str, shape: tuple[int, ...]) -> list[Axis]:
+    """From lines such as "# Width: 10.00 µm", as Gwyddion writes them."""
+    found = re.findall(
+        r"(?m)^# (Width|Height): (\d+(?:[.,]\d+)?(?:e[-+]?\d+)?) ?(\w*m)\s*$", preamble
+    )
+    sides = {side: (float(size.replace(",", ".")), unit) for side, size, unit in found}
+    return [
+        Axis(name, step=sides[side][0] / count, unit=sides[side][1])
+        if len(sides) == 2
+        else Axis(name)
+        for name, side, count in zip("yx", ("Height", "Width"), shape, strict=True)
+    ]
 
 
 def _has_corner(table: Table, columns: list[int]) -> bool:
@@ -98,7 +112,10 @@ def find_coordinates(table: Table, choices: Choices, chosen: int | None) -> list
     if chosen in found:
         return []
     third = [k for k in all_named(table, ["z"]) if k != chosen and not table.is_constant(k)]
-    if third and len(numeric) > 3:
+    if third and len(numeric) > 3 and sum(map(table.is_constant, found)) == 1:
+        # A slice across x or y.
+        found = [k for k in found if not table.is_constant(k)] + third
+    elif third and len(numeric) > 3:
         # Beside other columns, z may be a height or a third coordinate.
         has_value = chosen is not None or any(x.startswith("value") for x in table.names)
         if _forms_grid(table, found + third) or (has_value and not _forms_grid(table, found)):

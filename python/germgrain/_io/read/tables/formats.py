@@ -10,7 +10,7 @@ import numpy as np
 
 from germgrain._io.read.choices import choose
 from germgrain._io.read.source import MOST_TABLE_BYTES, require_array, require_size
-from germgrain._io.read.tables import blocks, text
+from germgrain._io.read.tables import aligned, blocks, text
 from germgrain._io.read.tables.body import read_body
 from germgrain._io.read.tables.cells import UNSTORED, column_kind, kind_of
 from germgrain._io.read.tables.table import Dialect, Table
@@ -45,9 +45,13 @@ def _from_text(
     prefix: str = "",
 ) -> Table:
     whole = text.Lines(content, delimiter, decimal)
-    if block is None:
+    is_blanks = whole.delimiter == " "
+    is_joined = is_blanks and aligned.has_joined_numbers("\n".join(whole.sample_lines()))
+    if block is None and not is_joined:
         with contextlib.suppress(ValueError):
             return read_body(whole, decimal, only_if_plain=True)
+    if is_blanks and aligned.has_joined_numbers(content):
+        whole = text.Lines(aligned.parted(content), " ", decimal)
     content, notes = blocks.pick(whole, block, prefix)
     table = read_body(text.Lines(content, delimiter, decimal), decimal)
     table.notes[:0] = notes

@@ -4,7 +4,9 @@ import itertools
 import re
 from collections import Counter
 
+from germgrain._io.read.tables import aligned
 from germgrain._io.read.tables.cells import NO_READING, column_kind, kind_of, marks_shown
+from germgrain._io.read.tables.dates import month_number
 from germgrain._io.read.tables.text import Lines, Row, is_comment
 from germgrain._support.checks import shown
 
@@ -52,6 +54,11 @@ class Layout:
             k + 1 for k, kind in enumerate(self.kinds) if kind in TYPED or (kind and k < least)
         )
 
+    def column_ends(self) -> tuple[int, ...]:
+        """Empty unless the table is of fixed width."""
+        lines = self.text.sample_lines() if self.text.delimiter == " " else []
+        return aligned.column_ends(lines, self.width)
+
     def _find_start(self) -> tuple[list[Row], Row | None]:
         above: list[Row] = []
         rows = itertools.chain(self.text.rows(range(len(self.text.lines))), [None])
@@ -67,6 +74,8 @@ class Layout:
     def _may_start(self, cells: list[str], following: Row | None) -> bool:
         if len(cells) > 1 and cells == ["", *map(str, range(len(cells) - 1))]:
             return False  # The header that pandas gives to columns without names.
+        if self.kinds[0] == "date" and not cells[0] and all(map(str.isdecimal, cells[1:])):
+            return False  # The series are numbered.
         if self._is_stub(cells) or (len(cells) > 1 and set(cells) <= {"", "-"}):
             return False  # Dashes say that there are no units.
         is_lone = sum(map(bool, cells)) <= 1 < sum(map(bool, self.kinds))
@@ -98,10 +107,9 @@ class Layout:
         is_word = kind_of(label) == "text" and not re.match(r"[-+.,#<>]?\d|#[A-Z]", label)
         if (kind in TYPED and is_word and label not in NO_READING) or _TOTAL.match(label):
             return False
-        is_lone = sum(map(bool, cells)) == 1 and (
-            is_word or (self._is_stub(cells) and self.width > 4)
-        )
-        return not is_lone or label in NO_READING
+        if self._is_stub(cells) and self.width > 4:
+            return len(cells) > 1 and all(kind_of(x) in ("number", "date") for x in cells)
+        return not (sum(map(bool, cells)) == 1 and is_word) or label in NO_READING
 
     def _headers(self, above: list[Row], start: Row) -> list[list[str]]:
         """The rows that name the columns, the chief one first."""
@@ -145,8 +153,19 @@ class Layout:
             pairs = list(itertools.pairwise(self.kinds))
             if len(cells) == self.width - 1 and ("date", "date") in pairs:
                 cells.insert(pairs.index(("date", "date")) + 1, "")  # One name for date and time.
-            return next((x for x in (cells, wide, with_units) if len(x) == self.width), cells)
-        return cells
+            if len(cells) == self.width - 1 > 11 and month_number(cells[0]):
+                return ["", *cells]  # The years have no name.
+            cells = cells[1:] if line.startswith("~A") else cells  # As a well log's data start.
+            fitting = (x for x in (cells, wide, with_units) if len(x) == self.width)
+            return next(fitting, None) or aligned.aligned_names(line, self.column_ends()) or cells
+        # numpy.savetxt writes a header as it is given, whatever the delimiter.
+        words = line.replace(",", " ").split()
+        is_header = (
+            len(cells) == 1
+            and len(words) == self.width
+            and ("t" in words or any(map(_FIRST_NAMES.fullmatch, words)))
+        )
+        return words if is_header else cells
 
 
 def _has_number(cells: list[str]) -> bool:

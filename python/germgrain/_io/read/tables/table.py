@@ -54,6 +54,8 @@ class Table:
     """As the cells show."""
     delimiter: str = ""
     row_word: str = "line"
+    preamble: str = ""
+    """The last lines above the data, with the comments."""
     _numbers: dict[int, Array] = field(default_factory=dict)
     _remarks: dict[int, str] = field(default_factory=dict)
 
@@ -113,7 +115,7 @@ class Table:
             name.encode(page, "replace").decode("cp1252", "replace") for page in _CODE_PAGES
         ]
         rows = [self.names, *self.headers]
-        for fold in (str, _folded, lambda x: re.sub(r"(?<=.) ?[(\[].*", "", _folded(x))):
+        for fold in (str, _folded, _without_unit, _first_words):
             for spelling in [name, *(x for x in spellings if x.count("?") == name.count("?"))]:
                 wanted = spelling if fold is str else _folded(spelling)
                 found = {k for row in rows for k, cell in enumerate(row) if fold(cell) == wanted}
@@ -200,7 +202,7 @@ class Table:
         if len(counts.keys() & _MULTIPLES.keys()) > 1 and counts.keys() <= {"", *_MULTIPLES}:
             self._remarks[k] = f"read K, M and B in {self.label(k)} as 1e3, 1e6 and 1e9"
             return [_MULTIPLES.get(x.unit, 1) for x in amounts.values()]
-        if counts.keys() - {""} and counts.keys() <= {"", "*", "#", "†"}:
+        if counts.keys() - {""} and not "".join(counts).strip("*#†"):
             self._remarks[k] = f"took the flagged numbers in {self.label(k)} as the others"
             return [1] * len(amounts)
         # Ledgers put the currency on some rows only, but 5% and 0.05 may be the same number.
@@ -234,3 +236,12 @@ class Table:
 
 def _folded(name: str) -> str:
     return " ".join(tidy(name).casefold().replace("_", " ").split())
+
+
+def _without_unit(name: str) -> str:
+    return re.sub(r"(?<=.) ?[(\[].*", "", _folded(name))
+
+
+def _first_words(name: str) -> str:
+    """As close, in <CLOSE>, Close* and Close/Last."""
+    return re.sub(r"^<|(?<=[a-z]{2}) ?[>*/].*", "", _folded(name))

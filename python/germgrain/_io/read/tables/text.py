@@ -20,7 +20,9 @@ _MARKS = [
 ]
 _COMMENT = re.compile(r"\s*(?:#(?![A-Z/]+0?[!?]|N/?A\b)|%|//)+")
 # PM, a currency and a per cent sign stay with their neighbour.
-_WORD = re.compile(r'"([^"]*)"|((?:[-(]?[$€£¥] +)?\S+(?: [AP]M\b| [%€](?!\S)(?! [-\d]))?)')
+_WORD = re.compile(
+    r'"([^"]*)"|((?:[-(]?[$€£¥] +)?\S+(?: [AP]M\b|(?<=No) Data\b| [%€](?!\S)(?! [-\d]))?)'
+)
 
 
 class Row(NamedTuple):
@@ -135,13 +137,16 @@ class Lines:
         """Rows from all over the last two thirds."""
         return [row.cells for row in self.rows(self._sample)]
 
+    def sample_lines(self) -> list[str]:
+        return [self.lines[i] for i in self._sample]
+
     def uncommented(self, i: int) -> str:
         line = self.lines[i]
         mark = _COMMENT.match(line)
         # A column may be named "#".
         if not mark or line[mark.end() :][:1] == self.delimiter != " ":
             return line
-        return line[mark.end() :].replace('"', "")
+        return " " * mark.end() + line[mark.end() :].replace('"', "")
 
 
 def _spread(lines: Numbered) -> list[int]:

@@ -18,6 +18,7 @@ _PLACE = re.compile(
     r"|.* time|(pos|position|distance|dist|depth|age|lateral|length"
     r"|chainage|offset|weg|seconds?|hours|days)\b.*"
 )
+_ZONE = re.compile(r"(tz|time ?zone)( .*)?|(utc|gmt) offset")
 _COUNTER = re.compile(r"|#|index|idx|id|n|i|no\.?|nr|row|step|sample|frame|record|unnamed: 0")
 
 
@@ -32,7 +33,7 @@ def find_clock(
         among = table.require_several(named, "--positions")
     found = _from_dates(table, among) or from_parts(table, among, named is not None)
     if found or named is None:
-        return found or _from_numbers(table, among, chosen)
+        return _with_zone(table, found) if found else _from_numbers(table, among, chosen)
     if len(among) > 1:
         raise ValueError(
             f"--positions of a series must be one column, or a date's parts, got {named!r}"
@@ -85,6 +86,15 @@ def _from_dates(table: Table, among: list[int]) -> Clock | None:
     if found is None or found.ways[0].dtype.kind != "M":
         return Clock(timed, [np.unwrap(seconds, period=86_400), seconds])
     return _shifted(found, Clock(timed, [seconds]))
+
+
+def _with_zone(table: Table, clock: Clock) -> Clock:
+    """A column of time zones tells where the clocks were changed."""
+    for k in range(min(table.width, 60)) if clock.ways[0].dtype.kind == "M" else ():
+        if _ZONE.fullmatch(table.bare_name(k)) and not table.is_constant(k):
+            offsets = dates.zone_offsets(table.cells(k)).astype("m8[s]")
+            return Clock([*clock.columns, k], [*(way - offsets for way in clock.ways), *clock.ways])
+    return clock
 
 
 def _with_hours(table: Table, days: Clock, among: list[int]) -> Clock:
@@ -174,6 +184,8 @@ def _from_numbers(table: Table, among: list[int], chosen: int | None) -> Clock |
         # Beside nothing but a counter, even a depth that only grows is the series.
         is_last = chosen is None and len(numeric) == 2 and k == numeric[1]
         if not (is_last and counts_rows(table, numeric[0])) and _is_index(table, k, k in named):
+            if chosen is not None and k not in named and _merely_grows(table, k, chosen):
+                continue
             # Profiles side by side each have their own positions, under the same name.
             twin = k if chosen is None else max(chosen - 1, k)
             is_twin = any(row[k] == row[twin] != "" for row in table.headers[:2])
@@ -188,8 +200,11 @@ def _from_numbers(table: Table, among: list[int], chosen: int | None) -> Clock |
 
 def _numeric_clock(table: Table, k: int) -> Clock:
     values = table.numbers(k)
-    moments = dates.from_digits(values)
-    return Clock([k], [values] if moments is None else [moments, values])
+    for parse in dates.from_digits, dates.from_hundredths:
+        if (moments := parse(values)) is not None:
+            return Clock([k], [moments, values])
+    is_serial = table.bare_name(k) == "date" and 10_000 < values.min() < values.max() < 80_000
+    return Clock([k], [dates.from_serial(values), values] if is_serial else [values])
 
 
 def _is_index(table: Table, k: int, is_named: bool) -> bool:
@@ -212,6 +227,31 @@ def _is_index(table: Table, k: int, is_named: bool) -> bool:
     return lattice is not None and (
         lattice.places is None or lattice.places[-1] < 1.1 * len(distinct)
     )
+
+
+def _merely_grows(table: Table, k: int, chosen: int) -> bool:
+    """Whether a column with an unknown name is, say, a running total rather than uneven positions.
+
+    Across a longer step between positions, the values change more.
+    """
+    places, values = table.numbers(k), table.numbers_if_all(chosen)
+    if not table.names[k] or values is None or not np.isfinite(places).all():
+        return False
+    if (
+        (order := best_order([places])).lattice
+        or order.repeats
+        or dates.from_hundredths(places) is not None
+    ):
+        return False
+    steps = np.abs([np.diff(order.times), np.diff(values[order.rows])])
+    ranks = steps[:, np.isfinite(steps[1])].argsort().argsort()
+    if ranks.shape[1] < 16 or np.corrcoef(ranks).item(1) > 2.5 / np.sqrt(ranks.shape[1]):
+        return False
+    table.notes.append(
+        f"took the rows as they come; if column {table.label(k)} holds their positions, choose"
+        f" --positions {table.label(k)}"
+    )
+    return True
 
 
 def _refuse_if_shuffled(table: Table, k: int, values: Array) -> None:

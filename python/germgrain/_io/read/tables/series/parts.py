@@ -37,8 +37,12 @@ class Clock(NamedTuple):
     ways: list[Array]
 
 
+def _name(table: Table, k: int) -> str:
+    return re.sub(r"^[# ]+| (nu|no\.?|nr|num|number)$", "", table.bare_name(k))
+
+
 def part_named(table: Table, k: int) -> str | None:
-    name = table.bare_name(k).lstrip("# ")
+    name = _name(table, k)
     return next((part for part, (x, *_) in _PARTS.items() if re.fullmatch(x, name)), None)
 
 
@@ -48,7 +52,9 @@ def _part(table: Table, k: int, part: str) -> Array | None:
     if values is None and part in ("month", "quarter") and table.kinds[k] != "date":
         cells = table.cells(k)
         known = {
-            x: int(x[1:]) if re.fullmatch(r"[QM]\d\d?", x) else dates.month_number(x) or _season(x)
+            x: int(x[1:])
+            if re.fullmatch(r"[QM]\d\d?", x)
+            else dates.month_number(x) or season_number(x)
             for x in set(cells)
         }
         values = np.array([known[x] if x else np.nan for x in cells], dtype=float)
@@ -61,7 +67,7 @@ def _part(table: Table, k: int, part: str) -> Array | None:
     return values if is_whole and low <= values.min() and values.max() <= high else None
 
 
-def _season(name: str) -> int:
+def season_number(name: str) -> int:
     """The middle month of three, such as DJF; else 0."""
     return "DJFMAMJJASONDJ".find(name) + 1 if len(name) == 3 else 0
 
@@ -69,7 +75,7 @@ def _season(name: str) -> int:
 def _named_parts(table: Table, among: list[int], parts: list[str]) -> _Found:
     found: _Found = {}
     for k in among:
-        name = table.bare_name(k).lstrip("# ")
+        name = _name(table, k)
         for part in parts:
             # "min" and "mm" are minutes only after an hour, and a letter is a part only in a row.
             follows = any(k == other + 1 for other, _ in found.values())

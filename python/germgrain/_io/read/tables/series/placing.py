@@ -128,6 +128,10 @@ class Placing:
         if same[again[1:]].all():
             self.notes.append(f"left out {order.repeats} rows that repeat another")
             return order.without(again)
+        group, is_given = np.cumsum(~again) - 1, ~np.isnan(values)
+        if (np.bincount(group, is_given) == 1).all() and is_given.mean() > 0.8:
+            self.notes.append(f"left out {order.repeats} rows without a value that repeat a time")
+            return order.without(~is_given)
         runs = np.diff(np.flatnonzero(np.r_[~again, True]))[1:-1]
         if isinstance(order.rows, slice) and len(runs) >= 2:
             # Equally few rows at each time are more likely several series than a rounding.
