@@ -1,5 +1,7 @@
 """Exact Gaussian fields. Each timed call makes a new model, so its set-up is included."""
 
+import subprocess
+import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,6 +9,7 @@ import numpy as np
 
 import germgrain as gg
 from bench.harness import THREADS, Figure, faster, race, require_close, row
+from bench.released import against_release, run_released
 
 
 def _brownian(grid: gg.Grid, size: int | None = None) -> Any:
@@ -85,10 +88,61 @@ def kernels() -> Iterator[Figure]:
     )
 
 
-@row("disc")
+def conditioning_jobs() -> dict[str, Any]:
+    """Each draws a field on 512^2 sites through 200 of them, and checks that it does."""
+    import gstools
+
+    rng, grid = np.random.default_rng(0), gg.Grid((512, 512))
+    index = np.unravel_index(rng.choice(512**2, 200, replace=False), grid.shape)
+    points, values = np.array(index, float), rng.normal(size=200)
+
+    def checked(field: Any, slack: float) -> None:
+        require_close("the data", field[index], values, 1e-5)
+        require_close("the steps", np.mean(np.diff(field) ** 2) / -np.expm1(-1 / 20), 2, slack)
+
+    def ours() -> None:
+        model = gg.OrnsteinUhlenbeck(gg.Euclidean(2), 1 / 20).condition(points.T, values)
+        checked(model.sample(grid, seed=1, threads=THREADS), 0.1)
+
+    def theirs() -> None:
+        kriging = gstools.krige.Simple(gstools.Exponential(dim=2, len_scale=20), points, values)
+        # Its sum of 1000 random waves has the right steps only on average over seeds.
+        checked(gstools.CondSRF(kriging).structured(grid.axes(), seed=1), 1)
+
+    return {"germgrain": ours, "gstools": theirs}
+
+
+@row("23")
+def conditioned() -> Iterator[Figure]:
+    yield faster("512^2 through 200 of its sites, first call", race(**conditioning_jobs()), 50)
+
+
+def _sample(space: str, hurst: float, sites: str) -> str:
+    """Its values are the release's only to rounding, which the tests check."""
+    model = f"gg.FractionalBrownian(gg.{space}, {hurst})"
+    return f"{model}.sample(gg.{sites}, seed=1, threads={THREADS})"
+
+
+def _memory(job: str) -> str:
+    """A program that prints by how much the job raises the peak memory of its process."""
+    peak = "resource.getrusage(resource.RUSAGE_SELF).ru_maxrss"
+    imports = "import resource, scipy.fft, germgrain as gg"
+    return f"{imports}\nbefore = {peak}\n{job}\nprint({peak} - before)"
+
+
+@row("33")
+def large_fields() -> Iterator[Figure]:
+    for what, job in {
+        "1024^2, H = 0.8": _sample("Euclidean(2)", 0.8, "Grid((1024, 1024), 1 / 1024)"),
+        "128^3, H = 0.3": _sample("Euclidean(3)", 0.3, "Grid((128,) * 3, 1 / 128)"),
+    }.items():
+        yield against_release(f"fractional Brownian, {what}", "", job, 2, same=False)
+        ours = subprocess.check_output([sys.executable, "-c", _memory(job)])
+        share = float(ours) / float(run_released(_memory(job)))
+        yield Figure(f"fractional Brownian, {what}: memory over the release", share, at_most=0.5)
+
+
+@row("34")
 def disc() -> Iterator[Figure]:
-    grid = gg.DiscGrid(512, 3)
-    seconds = race(
-        germgrain=lambda: gg.FractionalBrownian(gg.Hyperbolic(2), 0.3).sample(grid, threads=THREADS)
-    )
-    yield Figure("fractional Brownian field on a 512^2 disc, first call", seconds["germgrain"], "s")
+    job = _sample("Hyperbolic(2)", 0.3, "DiscGrid(512, 3)")
+    yield against_release("fractional Brownian on a 512^2 disc, first call", "", job, 4, same=False)

@@ -15,7 +15,7 @@ _PANEL = 64
 """Columns between updates of the rest. LAPACK's dpstrf has as many, and so rounds alike."""
 _LAST_BITS, _TIE = 2e-14, 1e-9
 """Variances tie within these shares of the terms that they came from, and of their own size."""
-_DRIFT = 3e-5
+_DRIFT = 1e-4
 """The most that rounding may move a sample of the plain factor, in standard deviations."""
 
 
