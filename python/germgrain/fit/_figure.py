@@ -48,8 +48,18 @@ def _compare(ax: Any, comparison: Comparison) -> None:
     ax.plot(distance, comparison.data[order], "o", markersize=3, label="data")
     ax.plot(distance, model, "-" if is_one_curve else "_", color="black", label="model")
     ax.set(xlabel="distance", xscale=comparison.scale, yscale=comparison.scale)
+    for axis in (ax.xaxis, ax.yaxis) if comparison.scale == "log" else ():
+        _label_plainly(axis)
     ax.set_title(comparison.name, fontsize="medium")
     ax.legend(fontsize="small")
+
+
+def _label_plainly(axis: Any) -> None:
+    """On a short logarithmic axis the default labels print over one another."""
+    ticker, (low, high) = extras.require("matplotlib.ticker", "plot"), axis.get_view_interval()
+    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _deviation(ax: Any, statistic: Statistic, limit: float) -> None:
@@ -66,4 +76,5 @@ def _deviation(ax: Any, statistic: Statistic, limit: float) -> None:
         ax.tick_params("x", labelrotation=90 if len(places) > 4 else 0, labelsize="small")
     elif places.min() > 0 and places.max() > 10 * places.min():
         ax.set_xscale("log")
+        _label_plainly(ax.xaxis)
     ax.set_title(statistic.name, fontsize="medium", color="tab:red" if outside.any() else "black")

@@ -57,7 +57,9 @@ class Refits:
         centre = np.r_[math.log(-math.log1p(-self.contrast.coverage)), self._point]
         _, spreads, axes = np.linalg.svd(self.estimates(rows) - centre, full_matrices=False)
         steps = np.minimum(spreads / math.sqrt(len(rows)), 0.5)[:, None] * axes
-        found = centre + scipy.linalg.hadamard(8)[:, 1 : len(centre) + 1] @ steps
+        # Near and far, as the truth may be, or a statistic that bends would reject too often.
+        reach = np.array([1.9, 1.9, 0.4, 0.4, 0.7, 0.7, 1.1, 1.1])[:, None]
+        found = centre + reach * scipy.linalg.hadamard(8)[:, 1 : len(centre) + 1] @ steps
         return np.c_[found[:, 0], np.clip(found[:, 1:], *self._family.bounds)]
 
     def recentred(self, rows: Array, coverage: float, solution: Solution) -> Array:
