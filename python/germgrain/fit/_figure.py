@@ -69,7 +69,7 @@ def _deviation(ax: Any, statistic: Statistic, limit: float) -> None:
     ax.plot(places, scores, "o" if is_named else "o-", markersize=3, label="data")
     ax.plot(places[outside], scores[outside], "o", color="tab:red")
     reach = 1.15 * max(np.abs(scores).max(), 1.3 * limit)
-    ax.set(xlabel=statistic.against, ylabel="standard deviations from the model")
+    ax.set(xlabel=statistic.against, ylabel="standard deviations off")
     ax.set_ylim(-reach, reach)
     ax.yaxis.label.set_fontsize("small")
     if is_named:
