@@ -98,7 +98,7 @@ def chords() -> Iterator[Figure]:
         return gg.morphology.chords(mask, 0, threads=THREADS).mean
 
     seconds = race(germgrain=ours, DIPlib=peer)
-    lengths, shares = np.array(found["peer"].Xs()), np.array(found["peer"].Ys(1))
+    lengths, shares = np.array(found["peer"].X()), np.array(found["peer"].Y(1))
     require_close("DIPlib", lengths @ shares / shares.sum() / ours(), 1, 0.1)
     yield faster("chord lengths along one axis, 4096^2", seconds, 200)
 

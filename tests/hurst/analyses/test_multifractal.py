@@ -84,3 +84,15 @@ def test_sparse_jumps_have_one_law_for_all_moments():
     assert_mean([x.hurst * x.q for x in found], 0.8)
     with pytest.raises(ValueError, match="flat"):
         gg.hurst.multifractal(paths[0], [-2, 2], kind="path", lags=[16, 32])
+
+
+def test_a_cascade_is_found_although_its_high_moments_are_vague():
+    rng, pvalues = np.random.default_rng(1), []
+    for _ in range(10):
+        variances = np.ones(1)
+        for _ in range(15):
+            share = rng.choice([0.3, 0.7], len(variances))
+            variances = np.c_[share * variances, (1 - share) * variances].ravel()
+        path = np.cumsum(rng.normal(size=len(variances)) * variances**0.5)
+        pvalues.append(gg.hurst.multifractal(path, [0.5, 1, 2, 3, 4], kind="path").pvalue)
+    assert np.sum(np.less(pvalues, 0.05)) >= 8

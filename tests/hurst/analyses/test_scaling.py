@@ -112,3 +112,10 @@ def test_an_exponent_that_never_levels_off_is_not_extrapolated():
     assert "slides" in str(found)
     assert found.below.hurst == pytest.approx(found.hurst[0], abs=0.05)
     assert found.above.hurst == pytest.approx(found.hurst[-1], abs=0.3)
+
+
+def test_a_side_that_is_not_level_gets_a_wide_error():
+    model = gg.OrnsteinUhlenbeck(PLANE, rate=16**-1.7, alpha=1.7)
+    with pytest.warns(gg.hurst.HurstWarning, match="not level below"):
+        below = gg.hurst.scaling(model.sample(gg.Grid((512, 512)), seed=1), kind="field").below
+    assert below.interval()[0] < 1.7 / 2 < below.hurst < 1.1

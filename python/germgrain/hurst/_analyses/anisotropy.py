@@ -76,7 +76,7 @@ class Anisotropy(Report):
     def plot(self, ax: Any = None) -> Any:
         """Draw the lengths at equal roughness by direction, and the fitted ellipse.
 
-        Axis 0 points down and axis 1 to the right, as in a picture of the array.
+        Axis 0 points to the right and axis 1 up, as in `germgrain.plot`.
 
         Parameters
         ----------
@@ -97,13 +97,12 @@ class Anisotropy(Report):
         ellipse = (circle.real * self.ratio + 1j * circle.imag) / math.sqrt(self.ratio)
         ellipse *= np.exp(1j * self.angle)
         points = np.outer([1, -1], self._rose[1] * np.exp(1j * self._rose[0])).ravel()
-        ax.plot(circle.imag, circle.real, ":", color="grey", linewidth=1, label="isotropy")
-        ax.plot(points.imag, points.real, "o", markersize=4, label="equal roughness")
-        ax.plot(ellipse.imag, ellipse.real, color="black", linewidth=1, label="fit")
+        ax.plot(circle.real, circle.imag, ":", color="grey", linewidth=1, label="isotropy")
+        ax.plot(points.real, points.imag, "o", markersize=4, label="equal roughness")
+        ax.plot(ellipse.real, ellipse.imag, color="black", linewidth=1, label="fit")
         title = f"ratio {self.ratio:.3g} at {math.degrees(self.angle):.0f}°, p = {self.pvalue:.2g}"
-        ax.set(xlabel="axis 1", ylabel="axis 0", title=title)
+        ax.set(xlabel="axis 0", ylabel="axis 1", title=title)
         ax.set_aspect("equal", "datalim")
-        ax.yaxis.set_inverted(True)
         ax.legend()
         return ax
 

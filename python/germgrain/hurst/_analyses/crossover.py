@@ -125,7 +125,7 @@ class Bends:
     @property
     def _is_broad(self) -> Array:
         """More gradual than a sum of two power laws, so that there are none to be reached."""
-        return self.widths * np.abs(self.changes) > 1.15
+        return self.widths * np.abs(self.changes) > 1.4
 
     @property
     def is_gradual(self) -> bool:

@@ -106,7 +106,7 @@ def structure_sums(
 def _trends(window: int, order: int) -> Array:
     """Orthonormal polynomials, as rows."""
     powers = np.polynomial.legendre.legvander(np.linspace(-1, 1, window), order)
-    return np.linalg.solve(np.linalg.cholesky(powers.T @ powers), powers.T)
+    return np.linalg.inv(np.linalg.cholesky(powers.T @ powers)) @ powers.T
 
 
 def _residuals(rows: Array, trends: Array) -> Array:

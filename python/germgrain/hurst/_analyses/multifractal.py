@@ -14,7 +14,7 @@ from germgrain._support.report import Report
 from germgrain._support.threads import in_threads
 from germgrain.hurst._analyses import moments
 from germgrain.hurst._analyses.sample import Sample, checked_scales, half_octaves, issue, with_error
-from germgrain.hurst._analyses.slopes import Slopes
+from germgrain.hurst._analyses.slopes import LOW_MOMENTS, Slopes
 from germgrain.hurst._data import checked_lags
 
 METHODS = "auto", "structure", "mfdfa"
@@ -132,7 +132,7 @@ def multifractal(
     order : int, optional
         Of the differences (default 2), or of the polynomial (default 1), from 1 to 4.
     lags : sequence of int, optional
-        The lags or the windows, in steps. The default doubles, over a range that grows with the data.
+        The lags or the windows, in steps. By default they double, over a range that suits the data.
     scales : (float, float), optional
         Or the shortest and the longest of them, in the units of `spacing`.
     spacing : float or sequence of float, optional
@@ -191,7 +191,7 @@ def multifractal(
             "MFDFA, which q <= 0 needs, is for a series: for a field q must be positive and the"
             f" method 'structure', got the shape {sample.data.shape}"
         )
-    levels = np.unique(np.r_[powers, 2])
+    levels = np.unique(np.r_[powers, LOW_MOMENTS])
     measure = _structure if method == "structure" else _mfdfa
     slopes, at = measure(sample, levels, order, given, limits), np.searchsorted(levels, powers)
     result = Multifractal(

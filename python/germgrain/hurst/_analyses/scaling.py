@@ -214,10 +214,19 @@ def _analysed(line: Line, metric: Array, sample: Sample) -> Scaling:
             )
     elif is_misfit(bends.straight_misfit / bends.excess / 2, bends.freedom):
         warnings.append("the local exponent varies without a crossover: is there a season?")
+    centres, weights = _octaves(line)
+    local, errors = variogram.logs @ weights, np.sqrt(variogram.variances(weights))
     below, above = bends.end(0), bends.end(1)
     if pvalue < LEVEL and abs(above[0] - below[0]) >= _LEAST_CHANGE:
         law, place = bends.law, (np.exp(bends.place()) * unit).tolist()
-        sides[:2] = (_estimate(*side, bends.line, unit, bends.residuals) for side in (below, above))
+        for k, fitted in enumerate((below, above)):
+            side = _held_to(fitted, k, bends, np.array([centres, local, errors]))
+            sides[k] = _estimate(*side, bends.line, unit, bends.residuals)
+            if side[1] > 2 * fitted[1] and side[1] > 0.02:
+                warnings.append(
+                    f"the local exponent is not level {('below', 'above')[k]} the crossover, so the"
+                    " error there was widened to cover it"
+                )
         if bends.is_gradual:
             notes.append("the exponent slides without levelling off: below and above are its ends")
         if not 1.7 * ends[0] < place[0] < ends[1] / 1.7:
@@ -229,8 +238,6 @@ def _analysed(line: Line, metric: Array, sample: Sample) -> Scaling:
             stderr = float(np.hypot(stderr, (above[0] - below[0]) / 2))
         law = Law(hurst, hurst)
         sides[2] = _estimate(hurst, stderr, bends.line, unit, bends.straight_residuals)
-    centres, weights = _octaves(line)
-    local, errors = variogram.logs @ weights, np.sqrt(variogram.variances(weights))
     if (local - errors > variogram.order - 0.15).any():
         warnings.append(
             f"differences of order {variogram.order} cannot see H above {variogram.order}:"
@@ -250,6 +257,25 @@ def _analysed(line: Line, metric: Array, sample: Sample) -> Scaling:
         tuple(warnings),
         law.log_value(line.x) @ weights,
     )
+
+
+def _held_to(
+    fitted: tuple[float, float], side: int, bends: Bends, octaves: Array
+) -> tuple[float, float]:
+    """Where the bend does not follow the local exponents on one side, they bound and widen it."""
+    (x, local, errors), law = octaves, bends.law
+    is_far = np.abs(law.exponent(x) - (law.above if side else law.below)) < 0.2 * abs(
+        law.above - law.below
+    )
+    is_far[-side] = True
+    misses = local - law.exponent(x)
+    if bends.line.blur and misses[0] > 0 and not bends.slack:
+        return fitted  # Smoothing explains them.
+    gap = np.abs(misses[is_far & (np.abs(misses) > 3.5 * errors)]).max(initial=0)
+    if not gap:
+        return fitted
+    hurst = np.clip(fitted[0], local[is_far].min(), local[is_far].max())
+    return float(hurst), float(np.hypot(fitted[1], gap / 1.5))
 
 
 def _octaves(line: Line) -> tuple[Array, Array]:

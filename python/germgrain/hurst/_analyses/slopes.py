@@ -14,6 +14,9 @@ from germgrain.hurst._analyses.covariance import Law
 from germgrain.hurst._analyses.sample import Sample
 from germgrain.hurst._analyses.variogram import Variogram, least_squares
 
+LOW_MOMENTS = 0.5, 1.0, 2.0
+"""Always measured: the test for one exponent needs them, and the models the last."""
+
 
 class Slopes:
     """`steps` are pairs of an axis and a lag. Those with fewer than `least` terms are dropped."""
@@ -45,12 +48,12 @@ class Slopes:
         design = np.c_[np.log(self.lengths), self._axes[:, None] == np.unique(self._axes)]
         self._weights = least_squares(design, np.eye(len(design)))[0]
         counts = self._sums[self._lags.argmin(), :, 0]
-        slopes = self._weights @ self.logs
-        self.hurst, others, shares = slopes[0], slopes[1:][counts > 0], counts / counts.sum()
-        self._deviations = (others - others.mean(axis=0)) * math.sqrt(1 - 1 / len(others))
+        slopes, shares = self._weights @ self.logs, counts / counts.sum()
+        self._design, self._is_filled = design, counts > 0
+        self.hurst, self._deviations = slopes[0], self._jackknife(slopes)
         self._halves = self._between_halves(design) @ self.logs
         self._freedom = max(1 / float(shares @ shares) - 1, 1)
-        self._bias, self._swell = np.zeros(len(q)), 1.0
+        self._usual, self._swell = np.zeros(self.logs.shape[1:]), 1.0
         self._order: int | None = None
 
     def _between_halves(self, design: Array) -> Array:
@@ -81,13 +84,15 @@ class Slopes:
         counts = self._sums[..., 0].sum(axis=1)
         counts = np.minimum(counts, len(self.sample.data.values) // self._lags * 1.2)
         usual = moments.gaussian_fluctuations(hurst, self.q, order, self._lags.tolist(), counts)
-        self._bias = self._weights @ usual - hurst
+        self._usual = usual - hurst * np.log(self._lags)[:, None]
 
     def stderr(self) -> Array:
         """Wide enough that 1.96 of them make Student's 95% interval."""
         student = scipy.special.stdtrit(self._freedom, 0.975) / 1.96
         errors = np.linalg.norm(self._deviations, axis=0) * max(math.sqrt(self._swell), student)
-        return np.sqrt(errors**2 + self._bias**2 + (0.6 * self._bend()) ** 2 + 1e-14)
+        return np.sqrt(
+            errors**2 + (self._weights @ self._usual) ** 2 + (0.6 * self._bend()) ** 2 + 1e-14
+        )
 
     def _bend(self) -> Array:
         """How far the slopes of the two halves differ, beyond what chance explains."""
@@ -98,19 +103,31 @@ class Slopes:
     def pvalue(self, at: Array) -> float:
         """h(q) never rises with q, so its trend holds nearly all the evidence.
 
-        Extreme moments are the noisiest, and count for less.
+        It is tested twice. The moments asked for may rest on a few values, and so hide a trend
+        that the low moments show at the short lags, where the data are plenty.
         """
         if len(at) < 2:
             return math.nan
+        plenty = least_squares(self._design, np.diag(self._lags * 1.0))[0]
+        low = np.searchsorted(self.q, LOW_MOMENTS)
+        return min(2 * self._trend(at, self._weights), 2 * self._trend(low, plenty), 1.0)
+
+    def _trend(self, at: Array, weights: Array) -> float:
+        """The p-value from these moments, with these weights for the lags."""
         trend = np.arcsinh(self.q[at] / 2)
         trend -= trend.mean()
-        error = math.hypot(*self._deviations[:, at] @ trend, 0.2 * self._bias[at] @ trend, 1e-7)
+        found, bias = self.logs[..., at] @ trend @ weights, weights @ self._usual[:, at] @ trend
+        error = math.hypot(*self._jackknife(found), 0.2 * bias, 1e-7)
         if self._order is not None:
-            error = max(error, self._gaussian_error(self._order, self.q[at], trend))
-        score = abs((self.hurst - self._bias)[at] @ trend) / error
-        return float(2 * scipy.special.stdtr(self._freedom, -score))
+            error = max(error, self._gaussian_error(self._order, self.q[at], trend, weights))
+        return float(2 * scipy.special.stdtr(self._freedom, -abs(found[0] - bias) / error))
 
-    def _gaussian_error(self, order: int, q: Array, trend: Array) -> float:
+    def _jackknife(self, values: Array) -> Array:
+        """Deviations whose squares add up to the variance of the first row."""
+        others = values[1:][self._is_filled]
+        return (others - others.mean(axis=0)) * math.sqrt(1 - 1 / len(others))
+
+    def _gaussian_error(self, order: int, q: Array, trend: Array, weights: Array) -> float:
         """A sample without large differences has both a low h at high q and little scatter.
 
         So the scatter is not trusted below what normal differences have. That comes from the
@@ -122,7 +139,7 @@ class Slopes:
         )
         hurst = math.floor(min(max(self.hurst[self._second], 0), order - 0.1) * 50) / 50 + 0.01
         shape, total = self.sample.data.shape, 0.0
-        for lag, weight in zip(self._lags.tolist(), self._weights, strict=True):
+        for lag, weight in zip(self._lags.tolist(), weights, strict=True):
             shifts = np.arange(-4 * min(lag, 64), 4 * min(lag, 64) + 1) * max(lag / 64, 1)
             correlations = _theory.autocovariance(hurst, order, lag, shifts)
             spans = ((correlations / np.abs(correlations).max()) ** (2 * k)).sum(axis=1)
