@@ -51,7 +51,7 @@ def resolved_lag(plain: Regression, step: float) -> int | None:
         least = int(np.argmin(squares / counts))
         return squares[least] / counts[least] / step**2, fourths[least] / counts[least] / step**4
 
-    lag, is_too_light = 1, False
+    lag, finest, is_too_light = 1, 0.0, False
     while 16 * lag <= plain.room and 50 * lag**dim <= data.count:
         square, fourth = moments(lag)
         # Independent errors of rounding add half a squared step to a second difference.
@@ -61,6 +61,10 @@ def resolved_lag(plain: Regression, step: float) -> int | None:
             return 1 if is_smooth and 0.5 / square > 0.3 * plain.stderr else None
         excess = fourth / square - 3 * square - 1
         error = math.sqrt((15 * square**2 + 30 * square + 9) * lag**dim / data.count)
+        finest = excess if lag == 1 else finest
+        # That of counts is the same at every lag, while rounding lowers it by 3 squares.
+        if lag > 1 and square > 3 * error and excess > max(finest - square, 0):
+            return None
         is_too_light |= excess < -3 * error
         if square > 0.95:
             if not is_too_light or (far := moments(4 * lag)[0]) <= square:

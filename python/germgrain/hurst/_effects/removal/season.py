@@ -30,7 +30,9 @@ def found_season(plain: Regression) -> tuple[list[float], tuple[Data, float, int
     """The periods of the sharp peaks in the spectrum, and then as `without_season`."""
     # What this many values do not show is too weak to move H. Heavy tails hide more.
     data, hurst, searched = plain.data, plain.hurst, 2**13 if plain.is_heavy else 2**15
-    if len(data.values) < 48 or (peak := _peak(data.values, data.kind, hurst, searched)) is None:
+    # Differences at short lags, which heavy tails call for, feel a long period only as a misfit.
+    values = data.values[: searched + 1] if plain.is_heavy and plain.fits else data.values
+    if len(values) < 48 or (peak := _peak(values, data.kind, hurst, searched)) is None:
         return None
     steps, sines, cycles = steps_of(data), list[float](), list[float]()
     rest, season, spent = steps, np.zeros(len(steps)), 0
