@@ -136,3 +136,11 @@ def test_uneven_times_may_be_dates_and_serve_a_batch():
     days = np.flatnonzero(kept)
     expected = [estimate(x[kept], sites=days, **OPTIONS).hurst for x in PATHS]
     assert_allclose(estimate(FRAME[kept], sites=DATES[kept], **OPTIONS).hurst, expected, atol=5e-3)
+    shuffled = FRAME[kept].sample(frac=1, random_state=0)
+    assert_allclose(estimate(shuffled, sites=shuffled.index, **OPTIONS).hurst, 0.8, atol=0.2)
+
+
+def test_a_spike_is_named_by_its_place_among_the_values_given():
+    series = np.r_[np.full(7, np.nan), PATHS[0]]
+    series[100] += 50
+    assert "at index 100)" in str(estimate(series, kind="path"))

@@ -46,6 +46,8 @@ class Data:
     """One series or one field. Sums are in the `unit` that keeps fourth powers in range."""
 
     is_lazy = False
+    start = 0
+    """The index that the first value had in the user's series."""
 
     def __init__(
         self, values: Array, kind: str, threads: int, may_be_constant: bool = False

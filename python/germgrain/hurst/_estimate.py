@@ -139,19 +139,21 @@ def estimate(
         checked_scales(scales, lags, min(sites.spacing) if isinstance(sites, Grid) else 1),
         bandwidth,
     )
-    found, team = arranged(data, kind, axis), thread_count(threads)
+    is_scattered = space is not None or not (sites is None or isinstance(sites, Grid))
+    found, team = arranged(data, kind, axis, is_scattered), thread_count(threads)
     values, batch = found.values, () if kind == "field" else found.values.shape[:-1]
     if isinstance(sites, Grid):
         _require_shape(values.shape[len(batch) :], sites)
-    is_scattered = space is not None or not (sites is None or isinstance(sites, Grid))
     effects, periods = checked_effects(allow, period, method, kind, values, direction, is_scattered)
 
     def of_one(each: Any) -> Estimate:
         if is_scattered:
             return _at_sites(each, kind, method, settings, sites, space, team, effects)
+        start = 0
         if kind != "field" and (method == "auto" or (batch and "order" not in METHODS[method])):
-            each = _trimmed(each)
+            each, start = _trimmed(each)
         sample = as_data(each, kind, team)
+        sample.start = start
         return _with_unseen(estimated(sample, method, settings, effects, periods), sample)
 
     if batch:
@@ -171,12 +173,12 @@ def _require_shape(shape: tuple[int, ...], sites: Sites) -> None:
         raise ValueError(f"data must have the shape {sites.shape} of the sites, got {shape}")
 
 
-def _trimmed(series: Any) -> Any:
-    """Without the missing values at its ends, as a shorter column of a table has."""
+def _trimmed(series: Any) -> tuple[Any, int]:
+    """Without the missing values at its ends, as a shorter column has; and where it now starts."""
     if not isinstance(series, np.ndarray) or not np.isnan(series[[0, -1]]).any():
-        return series
+        return series, 0
     present = np.flatnonzero(~np.isnan(series))
-    return series[present[0] : present[-1] + 1] if present.size else series
+    return (series[present[0] : present[-1] + 1], int(present[0])) if present.size else (series, 0)
 
 
 def _with_unseen(result: Estimate, data: Data) -> Estimate:

@@ -42,8 +42,11 @@ class Arranged:
         return self
 
 
-def arranged(data: Any, kind: str, axis: int | str | None) -> Arranged:
-    """Reads arrays, pandas and xarray objects, and lists or dicts of series of any lengths."""
+def arranged(data: Any, kind: str, axis: int | str | None, has_sites: bool = False) -> Arranged:
+    """Reads arrays, pandas and xarray objects, and lists or dicts of series of any lengths.
+
+    Values are put in the order of their dates, unless they go with an array of sites.
+    """
     checks.one_of("kind", kind, KINDS)
     values, names, ticks, title = _unpacked(data, kind)
     if kind == "field":
@@ -59,7 +62,7 @@ def arranged(data: Any, kind: str, axis: int | str | None) -> Arranged:
         values = np.moveaxis(values, along, -1)
         values = np.ascontiguousarray(values) if isinstance(values, np.ndarray) else values
     times, name = ticks.pop(along), names.pop(along)
-    if _are_dates(times) and not isinstance(times[0], str):
+    if not has_sites and _are_dates(times) and not isinstance(times[0], str):
         if not (times.is_monotonic_increasing or times.is_monotonic_decreasing):
             order = times.argsort(kind="stable")
             values, times = values[..., order].copy(), times[order]

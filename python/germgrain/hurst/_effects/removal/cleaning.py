@@ -28,7 +28,7 @@ class Cleaned:
         self.dependence = 1.0
         """How much the variance grows by the numbers that a season took."""
         self.level_step = 0.0 if data.is_lazy else level_step(data) * data.unit
-        self._spikes = 0
+        self._spikes, self._start = 0, data.start
         self._plain: Plain | None = None
         self._regression: Regression | None = None
 
@@ -68,10 +68,9 @@ class Cleaned:
         is_few = data.is_complete and values.ndim == 1 and len(at) < 0.2 * math.sqrt(data.count)
         is_bridged = is_few or self.method not in ("auto", "variations", "ratio")
         values.flat[at] = guesses if is_bridged else np.nan
+        places = tuple(x + self._start for x in np.unravel_index(at, values.shape))
         heights = np.abs(data.values.flat[at] - guesses)
-        self.findings.append(
-            wording.spikes(np.unravel_index(at, values.shape), heights, is_bridged)
-        )
+        self.findings.append(wording.spikes(places, heights, is_bridged))
         self._become(Data(values, data.kind, data.threads))
 
     def remove_season(self, periods: Sequence[float]) -> None:
