@@ -1,3 +1,5 @@
+"""`python -m germgrain` is the command `germgrain`."""
+
 import sys
 
 from germgrain.cli import main

@@ -22,6 +22,11 @@ def recorded(release, title):
     return json.loads((release / f"{title}.json").read_text())
 
 
+def rounded(text):
+    """The last digits of an estimate follow the processor."""
+    return f"{float(text):.7g}"
+
+
 def takes_the_calls_of(old, new):
     """The same places, names and defaults, and nothing further that must be given."""
     by_place = [x for x in old if x[1].startswith("POSITIONAL")]
@@ -70,7 +75,8 @@ def test_pickles_load_and_work(release):
             assert old == new
             assert_array_equal(old.sample(origin, seed=1), new.sample(origin, seed=1))
         elif hasattr(old, "to_json"):
-            assert old.to_json()[:30] == new.to_json()[:30]
+            stored, fresh = (json.loads(x.to_json(), parse_float=rounded) for x in (old, new))
+            assert stored == fresh
     assert_array_equal(loaded[-1][:], loaded[0].sample(gg.Grid((6, 6)), seed=1))
     assert np.any(loaded[-1][:])
 

@@ -75,7 +75,8 @@ class LazySample:
                 cuts = cuts_within(self.cuts, self.grid.shape[:-1], window)
                 sites = PointsWithCuts(self.model.space, sites, cuts)
         options: dict[str, Any] = {"seed": self.seed, "size": self.size, "dtype": self.dtype}
-        return self.model.sample(sites, threads=1, **options)[..., *within]
+        drawn: Any = self.model.sample(sites, threads=1, **options)
+        return drawn[..., *within]
 
 
 def has_windows(model: Any, sites: Sites) -> bool:

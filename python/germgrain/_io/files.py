@@ -86,7 +86,7 @@ def save(
     if balls and not (
         isinstance(model, BallModel) and path.suffix.lower() == ".csv" and size is None
     ):
-        raise ValueError("a list of balls needs a ball model, a .csv output and no size")
+        raise ValueError("a list of balls needs an unstretched ball model, a .csv and no size")
     require_savable(path, Grid(1) if balls else where, size, force)
     if is_store and seed is None and not force:
         seed = store.unfinished_seed(path)

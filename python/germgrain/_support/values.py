@@ -52,7 +52,7 @@ def _content(value: Any) -> Any:
     """Something hashable that is equal for equal arrays, laws and rotations."""
     if isinstance(value, np.ndarray | np.generic):
         if value.size > 1000:
-            return value.shape, (value + 0.0).astype(np.result_type(value, float)).tobytes()
+            return value.shape, np.add(value, 0.0, dtype=np.result_type(value, float)).tobytes()
         value = value.tolist()
     if isinstance(value, list | tuple):
         is_long = len(value) > 1000 and all(isinstance(x, int | float) for x in value)

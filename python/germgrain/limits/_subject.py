@@ -58,7 +58,7 @@ class Subject:
         return checked_scales("scales", usual if given is None else given, self.trend)
 
     def growth(self, scales: Array, intensities: Any, usual: Array, trend: int) -> Array:
-        """n = lambda(rho) rho^beta at each scale."""
+        """The number n = lambda(rho) rho^beta at each scale."""
         if intensities is None:
             return usual
         values = checked_scales(

@@ -155,6 +155,8 @@ def checked_scales(name: str, values: Any, trend: int = 0, high: float = 1e100) 
 
 
 def with_bias(closed_form: Any, at_scale: Any, at_limit: Any) -> Any:
-    """A prediction that is wrong if the theorem's formula is: the bias is a difference of two
-    quadratures, of the finite model and of the limit's defining integral."""
+    """A prediction that is wrong if the theorem's formula is.
+
+    The bias is a difference of two quadratures, of the finite model and of the limit's integral.
+    """
     return closed_form + (at_scale - at_limit)

@@ -98,8 +98,9 @@ def test_averaging_is_not_taken_for_a_crossover_and_hides_none():
 
 def test_a_season_gets_a_warning():
     noise = np.random.default_rng(0).normal(size=4096) + np.sin(np.arange(4096) * np.pi / 6)
-    with pytest.warns(gg.hurst.HurstWarning, match="season"):
+    with pytest.warns(gg.hurst.HurstWarning) as issued:
         gg.hurst.scaling(noise, kind="noise")
+    assert "season" in str(issued[0].message)
     found = gg.hurst.scaling(noise, kind="noise", period=12).overall
     assert found.hurst == pytest.approx(0.5, abs=0.04)
 

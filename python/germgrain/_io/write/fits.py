@@ -24,7 +24,9 @@ def write(stream: BinaryIO, field: Array, recipe: Recipe) -> None:
     fits, maps = library(), np.atleast_2d(field)
     names = ["VALUE"] if field.ndim == 1 else [f"VALUE{k}" for k in range(len(maps))]
     stored = maps.astype(_WIDENED.get(field.dtype.name, field.dtype), copy=False)
-    table = fits.BinTableHDU(np.rec.fromarrays(list(stored), names=names), name="MAP")
+    table = fits.BinTableHDU(
+        np.rec.fromarrays(list(stored), [(x, stored.dtype) for x in names]), name="MAP"
+    )
     table.header.update(
         PIXTYPE="HEALPIX",
         ORDERING="RING",

@@ -57,7 +57,7 @@ def write(stream: BinaryIO, field: Array, recipe: Recipe) -> None:
 def read(stream: BinaryIO, most_bytes: float) -> tuple[Any, Recipe]:
     header = stream.readline()
     is_ours = header.startswith(b"<VTKFile") and stream.read(len(_DATA)) == _DATA
-    file = ElementTree.fromstring(header + b"</VTKFile>") if is_ours else {}
+    file: Any = ElementTree.fromstring(header + b"</VTKFile>") if is_ours else {}
     recipe = checked_recipe(file.get("germgrain"))
     shape, dtype = recipe_sites(recipe).shape, plain_type(np.dtype(recipe["dtype"]))
     count = recipe["size"] or 1

@@ -21,8 +21,11 @@ from germgrain.cli._papers.exhibits import Table, save_exhibit
 @click.option("--seed", type=int, help="By default a fresh one, which is printed.")
 @click.option("--force", is_flag=True, help="Overwrite files that exist.")
 def command(output: Path, seed: int | None, force: bool) -> None:
-    """Redraw from fresh samples every figure and table of Biermé, Demichel and Estrade on the
-    fractional Poisson field, and of Demichel on pilings, with the published numbers beside ours."""
+    """Redraw the figures and tables of two papers from fresh samples.
+
+    They are Biermé, Demichel and Estrade on the fractional Poisson field, and Demichel on pilings.
+    The published numbers stand beside ours.
+    """
     extras.require("matplotlib", "plot")
     seed, papers = seed_number(seed), (fractional_poisson, piling)
     if output.exists() and not output.is_dir():

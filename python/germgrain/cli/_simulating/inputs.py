@@ -50,7 +50,7 @@ def size_law(option: str, file: Path, dialect: Dialect) -> Any:
         names, values = [table.label(k) for k in columns], finite_columns(table, columns)
         notes = [f"used columns {table.labels(columns)}", *table.notes_on(columns)]
         if len(columns) == 1:
-            values = np.unique(values[0], return_counts=True)
+            values = list(np.unique(values[0], return_counts=True))
         else:
             _require_counts(names)
         *sizes, counts = values

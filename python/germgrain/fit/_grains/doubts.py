@@ -13,7 +13,7 @@ from germgrain.fit._grains.statistics import DIRECTION, PATCHINESS
 from germgrain.fit._result import listed
 
 _SIZES = ("intensity", "radius", "length", "semi_major", "semi_minor")
-_SPECKLE = "Single cells look flipped, as by noise, which a median filter would mend"
+_SPECKLE = "Single cells stand out; if noise has flipped them, a median filter would mend it"
 
 
 def beyond_limits(solution: Solution, names: list[str], is_resolved: bool) -> dict[str, list[str]]:
@@ -47,7 +47,7 @@ def vague(parameters: dict[str, float], errors: dict[str, float]) -> list[str]:
 def rejection(envelope: Envelope, solution: Solution, image: Image, twin: Image) -> str:
     """`twin` is a simulation of the closest model."""
     ways = listed([f"the {name}" for name in envelope.outside[:3]] or ["several ways"])
-    hints = [_SPECKLE] if _is_speckled(image, twin) else _hints(envelope, solution.family)
+    hints = _hints(envelope, solution.family, _is_speckled(image, twin))
     return (
         f"the image rejects this model (p = {envelope.pvalue:.3g}): it differs in {ways}. The"
         " parameters are those of the closest model, and need not describe real grains. Their"
@@ -56,7 +56,7 @@ def rejection(envelope: Envelope, solution: Solution, image: Image, twin: Image)
     )
 
 
-def _hints(envelope: Envelope, family: Family) -> list[str]:
+def _hints(envelope: Envelope, family: Family, is_speckled: bool) -> list[str]:
     # A wrong model also misjudges the noise of the other statistics, so only the clear ones count.
     scores = {each.name: each.values for each in envelope.deviations}
     hints, clear = [], max(envelope.limit, 5.5)
@@ -65,7 +65,9 @@ def _hints(envelope: Envelope, family: Family) -> list[str]:
         hints.append(f"Directions differ, so check the spacing or try {advice}")
     if np.max(scores.get(PATCHINESS, 0)) > clear:
         hints.append("The coverage varies from place to place, as with clusters or a trend")
-    if family.sizes == "fixed":
+    if is_speckled:
+        hints.append(_SPECKLE)
+    elif family.sizes == "fixed":
         hints.append("Lognormal or gamma sizes may fit better")
     return hints
 

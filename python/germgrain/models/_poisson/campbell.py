@@ -26,7 +26,9 @@ def _panels(edges: Array, count: int) -> tuple[Array, Array]:
 
 
 class Campbell:
-    """The error is about 1e-6 on a line, for two points, and for concentric balls and their centre.
+    """Campbell's formula by quadrature.
+
+    The error is about 1e-6 on a line, for two points, and for concentric balls and their centre.
     Other measures take quasi-random centres, and the error is about 2e-3.
     """
 
@@ -128,8 +130,11 @@ class Campbell:
         return np.broadcast_to(values, (len(apart), *values.shape)), np.c_[lune, lune, lens]
 
     def _scattered(self) -> tuple[Array, Array]:
-        """Half the centres lie around one part or another, and half in the shell where a large
-        ball's boundary meets the measures. Each is weighted by the density of the mixture."""
+        """Quasi-random centres, each weighted by the density of a mixture.
+
+        Half lie around one part or another, and half in the shell where a large ball's boundary
+        meets the measures.
+        """
         space, count, radii = self._space, len(self._centres), self._radii[:, None]
         rng, most = np.random.default_rng(0), math.pi if isinstance(space, Sphere) else math.inf
         cube = scipy.stats.qmc.Sobol(space.dim + 2, rng=rng).random(_RANDOM_NODES)

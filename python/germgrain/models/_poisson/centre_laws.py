@@ -124,8 +124,8 @@ def _corner_share(*sides: Array) -> Array:
         strips = sum(x * np.sqrt(1 - x * x) + np.arcsin(x) for x in sides) / 2
         return np.asarray(np.where(a * a + b * b < 1, a * b, strips - np.pi / 4) / np.pi)
     a, b, c = sides
-    volume = np.pi / 6 - sum(np.pi / 12 * (1 - x) ** 2 * (2 + x) for x in sides)
-    volume = volume + _wedge(a, b) + _wedge(a, c) + _wedge(b, c)
+    less_caps = np.pi / 6 - sum(np.pi / 12 * (1 - x) ** 2 * (2 + x) for x in sides)
+    volume = less_caps + _wedge(a, b) + _wedge(a, c) + _wedge(b, c)
     return np.asarray(np.where(a * a + b * b + c * c < 1, a * b * c, volume) / (4 * np.pi / 3))
 
 

@@ -245,7 +245,7 @@ def _merely_grows(table: Table, k: int, chosen: int) -> bool:
         return False
     steps = np.abs([np.diff(order.times), np.diff(values[order.rows])])
     ranks = steps[:, np.isfinite(steps[1])].argsort().argsort()
-    if ranks.shape[1] < 16 or np.corrcoef(ranks).item(1) > 2.5 / np.sqrt(ranks.shape[1]):
+    if ranks.shape[1] < 16 or np.ravel(np.corrcoef(ranks))[1] > 2.5 / np.sqrt(ranks.shape[1]):
         return False
     table.notes.append(
         f"took the rows as they come; if column {table.label(k)} holds their positions, choose"
