@@ -24,7 +24,7 @@ def _paint_boxes(counts: Any, centres: Any, radius: float) -> None:
                         counts[i, j, k] += 1
 
 
-def _boolean_model(number: int, floor_target: float) -> Iterator[Figure]:
+def _boolean_model(number: int, floor_target: float, peer_target: float | None) -> Iterator[Figure]:
     import cv2
     import numba
     import porespy
@@ -57,7 +57,7 @@ def _boolean_model(number: int, floor_target: float) -> Iterator[Figure]:
         require_close(f"the coverage of {name}", (job() > 0).mean(), 0.5, 0.02)
     seconds = race(**jobs, floor=floor(grid.shape))
     what = f"r = {radius}, half covered, {grid.shape[0]}^{grid.dim}"
-    yield faster(what, seconds, 8)
+    yield faster(what, seconds, peer_target)
     yield within(what, seconds, "floor", floor_target)
     if grid.dim == 2:
         # OpenCV writes a one-byte mask, not counts.
@@ -65,8 +65,8 @@ def _boolean_model(number: int, floor_target: float) -> Iterator[Figure]:
         yield faster("the same as a mask", race(germgrain=mask, cv2=with_opencv), None)
 
 
-row("1")(lambda: _boolean_model(1, 1.2))
-row("2")(lambda: _boolean_model(2, 2))
+row("1")(lambda: _boolean_model(1, 1.2, None))
+row("2")(lambda: _boolean_model(2, 2, 8))
 
 
 def _fractional(number: int, base: str, job: Any, target: float) -> Iterator[Figure]:

@@ -125,8 +125,8 @@ def _sample(space: str, hurst: float, sites: str) -> str:
 
 def _memory(job: str) -> str:
     """A program that prints by how much the job raises the peak memory of its process."""
-    peak = "resource.getrusage(resource.RUSAGE_SELF).ru_maxrss"
-    imports = "import resource, scipy.fft, germgrain as gg"
+    peak = "peak_megabytes()"
+    imports = "import scipy.fft, germgrain as gg; from bench.harness import peak_megabytes"
     return f"{imports}\nbefore = {peak}\n{job}\nprint({peak} - before)"
 
 

@@ -53,6 +53,12 @@ def race(**jobs: Job) -> dict[str, float]:
     return {name: min(values) for name, values in times.items()}
 
 
+def peak_megabytes() -> float:
+    """The most that this process has held. Linux only: getrusage would count its parent's."""
+    with open("/proc/self/status") as status:
+        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) * 1024e-6
+
+
 def floor(shape: tuple[int, ...]) -> Job:
     """Writing the output at all."""
     return lambda: np.full(shape, 1, np.int32)

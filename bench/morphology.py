@@ -109,14 +109,14 @@ def whole_command() -> Iterator[Figure]:
         np.save(path := Path(folder, "mask.npy"), _balls((1000, 1000, 1000)))
         script = (
             "import sys; from germgrain.cli import main; status = main(sys.argv[1:]);"
-            "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]); exit(status)"
+            "from bench.harness import peak_megabytes; print(peak_megabytes()); exit(status)"
         )
         start = time.perf_counter()
         output = subprocess.check_output(
             [sys.executable, "-c", script, "measure", path, "--threads", str(THREADS)]
         )
         seconds = {"germgrain": time.perf_counter() - start}
-    above = int(output.split()[-1]) * 1024 / 1e9 - 1
+    above = float(output.split()[-1]) / 1000 - 1
     yield Figure(
         "`measure`, 1000^3: memory above the mask", above, "GB", at_most=2, seconds=seconds
     )

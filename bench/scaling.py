@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator
 
 import germgrain as gg
-from bench.harness import THREADS, Figure, floor, race, require_close, row
+from bench.harness import THREADS, Figure, floor, peak_megabytes, race, require_close, row
 from bench.workloads import flat_field
 
 
@@ -16,12 +16,6 @@ def python(code: str) -> str:
     return subprocess.run(
         [sys.executable, "-c", code], check=True, capture_output=True, text=True
     ).stdout
-
-
-def peak_megabytes() -> float:
-    """The most that this process has held. Linux only: getrusage would count its parent's."""
-    with open("/proc/self/status") as status:
-        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) * 1024e-6
 
 
 def print_memory(number: int, scale: float) -> None:
