@@ -1,5 +1,6 @@
 """The manual: sphinx-build -W docs build/manual. It runs every example again."""
 
+import os
 import shutil
 import tempfile
 from pathlib import Path
@@ -33,13 +34,13 @@ napoleon_use_ivar = True
 napoleon_use_rtype = False
 
 # An example runs in its own folder, and some write files. So they run in a copy.
-_copy = tempfile.TemporaryDirectory()
-_examples = shutil.copytree(Path(__file__).parents[1] / "examples", Path(_copy.name, "examples"))
+_HERE, _copy = Path(__file__).parent, tempfile.TemporaryDirectory()
+_examples = shutil.copytree(_HERE.parent / "examples", Path(_copy.name, "examples"))
 _TASKS = "porous", "surfaces", "series", "globe", "hyperbolic", "limits"
 sphinx_gallery_conf = {
     "examples_dirs": [str(_examples / "tutorials"), str(_examples / "gallery")],
     "gallery_dirs": ["tutorials", "gallery"],
-    "subsection_order": [str(_examples / "gallery" / task) for task in _TASKS],
+    "subsection_order": [os.path.relpath(_examples / "gallery" / x, _HERE) for x in _TASKS],
     "within_subsection_order": "FileNameSortKey",
     "filename_pattern": ".",
     "run_stale_examples": True,

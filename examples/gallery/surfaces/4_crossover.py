@@ -12,7 +12,7 @@ import germgrain as gg
 
 plane, grid = gg.Euclidean(2), gg.Grid((1024, 1024))
 sand = gg.FractionalBrownian(plane, 0.2).sample(grid, seed=1)
-hills = gg.FractionalBrownian(plane, 0.75, scale=0.7).sample(grid, seed=2)
+hills = gg.FractionalBrownian(plane, 0.75, scale=0.45).sample(grid, seed=2)
 
 found = gg.hurst.scaling(sand + hills, kind="field")
 print(found)

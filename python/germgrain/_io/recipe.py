@@ -12,6 +12,7 @@ from germgrain import _core
 from germgrain._chunked import labels
 from germgrain._io.description import describe, rebuild
 from germgrain._support import checks
+from germgrain._support.display import html_table
 from germgrain._support.threads import slices
 from germgrain.sites._sites import PointArray, Sites, as_sites
 from germgrain.spaces import Space
@@ -205,6 +206,17 @@ class Stored:
             raise ValueError("this file holds a list of balls, which is no field")
         labelled = labels.to_xarray(self.data, recipe_sites(self.metadata))
         return labelled.assign_attrs(germgrain=json.dumps(self.metadata, default=lambda _: None))
+
+    def _repr_html_(self) -> str:
+        model = self.metadata["model"]
+        rows = {
+            "model": "none" if model is None else model["type"],
+            "balls" if self.metadata["content"] == "balls" else "shape": (
+                self.data.shape if hasattr(self.data, "shape") else len(self.data)
+            ),
+            **{key: self.metadata[key] for key in ("dtype", "seed", "germgrain_version")},
+        }
+        return html_table("Stored sample", (), rows.items())
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         return np.array(self.data[...], dtype, copy=copy)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from germgrain._core import BudgetError
 from germgrain._support import checks, machine
+from germgrain._support.display import html_table
 
 ADVICE = "; germgrain.set_budget raises it"
 
@@ -33,6 +34,9 @@ class Cost(NamedTuple):
 
     balls: float
     bytes: float
+
+    def _repr_html_(self) -> str:
+        return html_table("Cost", (), self._asdict().items())
 
 
 def get_budget() -> Cost:

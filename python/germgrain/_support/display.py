@@ -3,6 +3,7 @@
 import html
 import numbers
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 _MOST_ROWS = 30
 
@@ -24,6 +25,12 @@ def html_table(
     table = f"<table><caption>{_text(title)}</caption>{''.join(lines)}</table>"
     # Without these classes a notebook would typeset what stands between dollar signs.
     return f'<div class="tex2jax_ignore mathjax_ignore">{table}{remarks}</div>'
+
+
+def html_ranges(title: str, **columns: Any) -> str:
+    """The least and the greatest of each array that has values."""
+    rows = [(name, x.min(), x.max()) for name, x in columns.items() if x is not None and x.size]
+    return html_table(title, ("", "least", "greatest"), rows)
 
 
 def _line(tag: str, cells: Sequence[object]) -> str:

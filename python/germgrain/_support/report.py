@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -10,14 +11,14 @@ import numpy as np
 from germgrain._support.display import html_table
 
 
-class Report:
+class Report(ABC):
     """A dataclass whose public fields are the report."""
 
     _title: ClassVar[str]
     _header: ClassVar[Sequence[str]] = ()
 
-    def _rows(self) -> Sequence[Sequence[object]]:
-        raise NotImplementedError
+    @abstractmethod
+    def _rows(self) -> Sequence[Sequence[object]]: ...
 
     def _remarks(self) -> list[str]:
         """The sentences under the table."""

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from germgrain import _core
 from germgrain._support import budget, checks
 from germgrain._support.checks import Array
-from germgrain._support.display import html_table
+from germgrain._support.display import html_ranges
 from germgrain._support.threads import thread_count
 from germgrain.grains._grain import Grain, require_flat
 from germgrain.grains._shapes.box import Box
@@ -60,10 +60,8 @@ class Grains:
         return len(self.centres)
 
     def _repr_html_(self) -> str:
-        named = {"centres": self.centres, "lengths": self.lengths, "weights": self.weights}
-        rows = [(key, x.min(), x.max()) for key, x in named.items() if x is not None and x.size]
         title = f"{len(self)} grains: {type(self.grain).__name__}"
-        return html_table(title, ("", "least", "greatest"), rows)
+        return html_ranges(title, centres=self.centres, lengths=self.lengths, weights=self.weights)
 
 
 def coverage(

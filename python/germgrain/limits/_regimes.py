@@ -7,6 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from germgrain._support import checks
+from germgrain._support.display import html_table
 from germgrain.limits._report import Report
 from germgrain.limits._subject import Subject, cumulants
 from germgrain.limits._trial import Options, Trial, with_bias
@@ -54,6 +55,10 @@ class Regime:
     conjecture: bool
     beta: float
     intensity: Callable[[float], float]
+
+    def _repr_html_(self) -> str:
+        names = "name", "zoom", "beta", "power", "conjecture"
+        return html_table("Regime", (), [(name, getattr(self, name)) for name in names])
 
     def normalisation(self, rho: float) -> float:
         """What to divide the centred field by.

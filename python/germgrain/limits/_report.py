@@ -218,6 +218,9 @@ class Report:
         if max(sizes) > 100 * np.median(sizes) > 0:
             ax.set_yscale("symlog", linthresh=np.median(sizes))
         ax.set(xscale="log", xlabel=self.scale_name, title=self.summary().partition(":")[0])
+        tested = sorted({row.scale for row in self.rows})
+        ax.set_xticks(tested, [f"{scale:.3g}" for scale in tested])
+        ax.set_xticks([], minor=True)
         ax.legend(fontsize="small")
         return ax
 

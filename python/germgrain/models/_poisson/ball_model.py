@@ -16,6 +16,7 @@ from germgrain._laws.power_law import PowerLaw, PowerRadii
 from germgrain._support import checks
 from germgrain._support.budget import Cost
 from germgrain._support.checks import Array
+from germgrain._support.display import html_ranges
 from germgrain._support.seeds import SeedLike, seed_words
 from germgrain.measures._measures import Measure, as_measures
 from germgrain.models._gaussian.gaussian_model import GaussianModel
@@ -55,6 +56,10 @@ class Balls:
 
     def __len__(self) -> int:
         return len(self.radii)
+
+    def _repr_html_(self) -> str:
+        title = f"{len(self)} balls"
+        return html_ranges(title, centres=self.centres, radii=self.radii, weights=self.weights)
 
 
 class BallModel(Model):
