@@ -1,9 +1,11 @@
 """The manual: sphinx-build -W docs build/manual. It runs every example again."""
 
 import os
+import re
 import shutil
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import germgrain
 
@@ -30,7 +32,7 @@ autodoc_typehints = "none"
 autodoc_member_order = "groupwise"
 autosummary_ignore_module_all = False
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_rtype = False
 
 # An example runs in its own folder, and some write files. So they run in a copy.
@@ -49,3 +51,14 @@ sphinx_gallery_conf = {
     "download_all_examples": False,
     "write_computation_times": False,
 }
+
+
+def _keep_bars(app: Any, what: str, name: str, value: Any, options: Any, lines: list[str]) -> None:
+    """Docstrings write |x| for a size, which reStructuredText would take for a substitution."""
+    for index, line in enumerate(lines):
+        if not line.lstrip().startswith((">>>", "...")):
+            lines[index] = re.sub(r"(`+[^`]*`+)|\|", lambda found: found[1] or r"\|", line)
+
+
+def setup(app: Any) -> None:
+    app.connect("autodoc-process-docstring", _keep_bars)
