@@ -6,6 +6,7 @@
 #include "germgrain/process/process.hpp"
 #include "germgrain/raster/points/site_groups.hpp"
 #include "germgrain/raster/request.hpp"
+#include "germgrain/raster/small_row.hpp"
 
 namespace germgrain::detail {
 
@@ -123,30 +124,50 @@ class PointCounter final : public Counter {
       double shared = process_.everywhere(keys_[j], worker_) - pass_.pin(replicate);
       const Block small_key = branch(keys_[j], Branch::small_balls);
       const std::size_t base = static_cast<std::size_t>(replicate) * tree_.count();
-      for (std::size_t i = node_.begin, at = j * stride_; i < node_.end; ++i, ++at) {
-        shared += runs_[at];
-        double value = sums_[at] + shared;
-        if (process_.small_balls) value += small_balls_at(i, small_key);
-        out.store_one(value, process_.weighted, base + tree_.row(i));
+      // The stores land anywhere in the output, and overlap only in a loop of their own.
+      double* values = &sums_[j * stride_];
+      for (std::size_t i = 0; i < node_.count(); ++i) values[i] += shared += runs_[j * stride_ + i];
+      for (std::size_t i = 0; process_.small_balls && i < node_.count(); i += block)
+        add_small_balls(node_.begin + i, (std::min)(block, node_.count() - i), small_key,
+                        values + i);
+      for (std::size_t i = 0; i < node_.count(); ++i)
+        out.store_one(values[i], process_.weighted, base + tree_.row(node_.begin + i));
+    }
+
+    void add_small_balls(std::size_t first, std::size_t count, const Block& root,
+                         double* values) const {
+      const SmallBalls& balls = *process_.small_balls;
+      std::uint64_t words[block], key_firsts[block], key_seconds[block];
+      std::fill_n(key_firsts, count, root.first);
+      std::fill_n(key_seconds, count, root.second);
+      for (std::size_t k = 0, dim = tree_.dim(); k < dim; ++k) {
+        for (std::size_t i = 0; i < count; ++i)
+          words[i] = process_.stretch()
+                         ? balls.word(k, counter_.unmapped_[tree_.row(first + i) * dim + k])
+                         : position_word(tree_.column(k)[first + i]);
+        vectorised([&, count] {
+          if (k + 1 == dim) return SmallRow::to_column_seeds(root, words, count);
+          GERMGRAIN_LANES
+          for (std::size_t i = 0; i < count; ++i) {
+            const Block key = row_key({key_firsts[i], key_seconds[i]}, words[i]);
+            key_firsts[i] = key.first, key_seconds[i] = key.second;
+          }
+        });
+      }
+      for (std::size_t i = 0; i < count; ++i) {
+        const Block key{key_firsts[i], key_seconds[i]};
+        const int cut = counter_.cuts_[first + i];
+        if (!balls.is_thinned()) {
+          values[i] += balls.at(key, words[i], balls.table(cut), worker_);
+          continue;
+        }
+        double point[256];
+        tree_.copy_point(first + i, point);
+        values[i] += balls.thinned_at(key, words[i], cut, point, worker_);
       }
     }
 
-    double small_balls_at(std::size_t i, const Block& root) const {
-      const SmallBalls& balls = *process_.small_balls;
-      const std::size_t dim = tree_.dim();
-      const auto word = [&](std::size_t k) {
-        return process_.stretch() ? balls.word(k, counter_.unmapped_[tree_.row(i) * dim + k])
-                                  : position_word(tree_.column(k)[i]);
-      };
-      Block key = root;
-      for (std::size_t k = 0; k + 1 < dim; ++k) key = row_key(key, word(k));
-      const std::uint64_t column = column_seed(root, word(dim - 1));
-      const int cut = counter_.cuts_[i];
-      if (!balls.is_thinned()) return balls.at(key, column, balls.table(cut), worker_);
-      double point[256];
-      tree_.copy_point(i, point);
-      return balls.thinned_at(key, column, cut, point, worker_);
-    }
+    static constexpr std::size_t block = most_leading;
 
     const PointCounter& counter_;
     const Process& process_;

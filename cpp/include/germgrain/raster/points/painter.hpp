@@ -56,20 +56,32 @@ class PointPainter final : public Sink {
       if (side < 0) return;
       if (side > 0 && !node.is_leaf() && !weighted_) return add_run(node, wall.weight);
     }
-    if (!node.is_leaf()) {
+    if (!node.is_leaf() && node.count() > few_sites) {
       add(wall, node.left, process, coarsest);
       return add(wall, node.right, process, coarsest);
     }
-    for (std::size_t i = node.begin; i < node.end; ++i) {
-      double value = wall.offset;
-      for (std::size_t k = 0; k < tree_.dim(); ++k) value += wall.term(k, tree_.column(k)[i]);
-      if (value <= 0 && (wall.radius >= coarsest || wall.radius >= process.smallest_wall(cuts_[i])))
-        sums_[i - first_] += wall.weight;
-    }
+    vectorised([&, is_coarse = wall.radius >= coarsest] {
+      for (std::size_t start = node.begin; start < node.end; start += few_sites) {
+        const std::size_t count = (std::min)(few_sites, node.end - start);
+        double values[few_sites], *sums = sums_ + (start - first_);
+        std::fill_n(values, few_sites, wall.offset);
+        for (std::size_t k = 0; k < tree_.dim(); ++k) {
+          const double* x = tree_.column(k) + start;
+          GERMGRAIN_LANES
+          for (std::size_t j = 0; j < whole_vectors(count); ++j) values[j] += wall.term(k, x[j]);
+        }
+        for (std::size_t j = 0; !is_coarse && j < count; ++j)
+          if (wall.radius < process.smallest_wall(cuts_[start + j])) values[j] = 1;
+        GERMGRAIN_LANES
+        for (std::size_t j = 0; j < count; ++j) sums[j] += values[j] <= 0 ? wall.weight : 0.0;
+      }
+    });
   }
 
  private:
   static constexpr std::size_t bunch = 32, most_sites = 128, most_nodes = 96;
+  /// So many sites cost less to test in vectors than to descend to.
+  static constexpr std::size_t few_sites = 96;
 
   template <std::size_t Dim>
   void add_all(BallBatch& balls) {
@@ -168,7 +180,7 @@ class PointPainter final : public Sink {
   template <std::size_t Dim>
   void push(BallBatch& balls, const SiteGroup& group, std::size_t from, std::size_t to) {
     const PointTree::Node& node = tree_.node(group.node);
-    if (node.is_leaf()) return test_sites<Dim>(balls, group, from, to);
+    if (node.is_leaf() || node.count() <= few_sites) return test_sites<Dim>(balls, group, from, to);
     if (lists_.size() < to + (to - from)) lists_.resize(2 * to);
     worker_.spend(to - from);
     for (std::uint32_t id : {node.left, node.right}) {
