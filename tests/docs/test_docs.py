@@ -64,7 +64,7 @@ def test_the_manual_has_a_figure_for_each_example_and_every_public_name():
     scripts = [x.relative_to("examples") for x in Path("examples").glob("*/**/*.py")]
     assert len(scripts) >= 24 + 3
     for script in scripts:
-        assert "sphx-glr-single-img" in ("manual" / script).with_suffix(".html").read_text("utf-8")
+        assert "_images/sphx_glr_" in ("manual" / script).with_suffix(".html").read_text("utf-8")
 
     pages = "".join(x.read_text("utf-8") for x in Path("manual").glob("**/*.html"))
     ids = set(re.findall(r'id="(?:module-)?(germgrain[\w.]*)"', pages))
