@@ -61,4 +61,5 @@ def _keep_bars(app: Any, what: str, name: str, value: Any, options: Any, lines: 
 
 
 def setup(app: Any) -> None:
+    """Sphinx calls this."""
     app.connect("autodoc-process-docstring", _keep_bars)

@@ -76,7 +76,7 @@ by_scale.plot()
 # Does it hold over time? Each third of the record should agree with the whole.
 
 thirds = gg.hurst.estimate(series.reshape(3, -1), kind="path", period=365.25, allow="noise")
-print(thirds)
+print("H:", thirds.hurst.round(2), "standard errors:", thirds.stderr.round(2))
 
 # %%
 # Would the method find the truth?

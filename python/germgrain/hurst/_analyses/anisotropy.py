@@ -10,7 +10,7 @@ import numpy as np
 from germgrain._support import checks, extras
 from germgrain._support.checks import Array
 from germgrain._support.report import Report
-from germgrain.hurst._analyses.sample import Sample, checked_scales, issue, with_error
+from germgrain.hurst._analyses.sample import Sample, checked_scales, issue, stated, with_error
 from germgrain.hurst._analyses.stretch import MOST_RATIO, Stretch
 from germgrain.hurst._analyses.variogram import Variogram
 
@@ -66,7 +66,7 @@ class Anisotropy(Report):
             ("H", with_error(self.hurst, self.stderr)),
             ("longest over shortest length", with_error(self.ratio, self.ratio_stderr)),
             ("longest, from axis 0 to axis 1", f"{degrees} degrees"),
-            ("p-value of isotropy", f"{self.pvalue:.2g}"),
+            ("test of isotropy", stated(self.pvalue)),
         ]
 
     def _remarks(self) -> list[str]:
@@ -100,7 +100,7 @@ class Anisotropy(Report):
         ax.plot(circle.real, circle.imag, ":", color="grey", linewidth=1, label="isotropy")
         ax.plot(points.real, points.imag, "o", markersize=4, label="equal roughness")
         ax.plot(ellipse.real, ellipse.imag, color="black", linewidth=1, label="fit")
-        title = f"ratio {self.ratio:.3g} at {math.degrees(self.angle):.0f}°, p = {self.pvalue:.2g}"
+        title = f"ratio {self.ratio:.3g} at {math.degrees(self.angle):.0f}°, {stated(self.pvalue)}"
         ax.set(xlabel="axis 0", ylabel="axis 1", title=title)
         ax.set_aspect("equal", "datalim")
         ax.legend()

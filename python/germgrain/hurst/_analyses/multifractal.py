@@ -13,7 +13,14 @@ from germgrain._support.checks import Array
 from germgrain._support.report import Report
 from germgrain._support.threads import in_threads
 from germgrain.hurst._analyses import moments
-from germgrain.hurst._analyses.sample import Sample, checked_scales, half_octaves, issue, with_error
+from germgrain.hurst._analyses.sample import (
+    Sample,
+    checked_scales,
+    half_octaves,
+    issue,
+    stated,
+    with_error,
+)
 from germgrain.hurst._analyses.slopes import LOW_MOMENTS, Slopes
 from germgrain.hurst._data import checked_lags
 
@@ -70,7 +77,7 @@ class Multifractal(Report):
         if math.isnan(self.pvalue):
             return list(self.notes)
         verdict = "the exponents differ" if self.pvalue < 0.05 else "one exponent may do for all"
-        return [f"at the 5% level {verdict} (p = {self.pvalue:.2g})", *self.notes]
+        return [f"at the 5% level {verdict} ({stated(self.pvalue)})", *self.notes]
 
     def plot(self, ax: Any = None) -> Any:
         """Draw h(q) with its 95% intervals. One exponent for all would be a level line.
@@ -93,7 +100,7 @@ class Multifractal(Report):
         ax, rank = extras.axes(ax), np.argsort(self.q)
         ax.errorbar(self.q[rank], self.hurst[rank], 1.96 * self.stderr[rank], fmt="o-", ms=4, lw=1)
         ax.axhline(np.average(self.hurst, weights=self.stderr**-2), color="grey", linestyle=":")
-        test = "" if math.isnan(self.pvalue) else f": p = {self.pvalue:.2g} for one exponent"
+        test = "" if math.isnan(self.pvalue) else f": {stated(self.pvalue)} for one exponent"
         ax.set(xlabel="q", ylabel="h(q)", title=f"{self.method}{test}")
         return ax
 

@@ -113,6 +113,11 @@ def issue(texts: Iterable[str]) -> None:
         warnings.warn(text, HurstWarning, stacklevel=3)
 
 
+def stated(pvalue: float) -> str:
+    """So far out, the law behind a p-value is too rough for its digits to mean anything."""
+    return "p < 1e-6" if pvalue < 1e-6 else f"p = {pvalue:.2g}"
+
+
 def with_error(value: float, stderr: float) -> str:
     """As many digits as the error leaves meaningful."""
     if math.isnan(value):

@@ -11,7 +11,14 @@ from germgrain._support.checks import Array
 from germgrain._support.report import Report
 from germgrain.hurst._analyses.covariance import Law
 from germgrain.hurst._analyses.crossover import LEVEL, Bends, Line, slackened, unblurred
-from germgrain.hurst._analyses.sample import Sample, checked_scales, half_octaves, issue, with_error
+from germgrain.hurst._analyses.sample import (
+    Sample,
+    checked_scales,
+    half_octaves,
+    issue,
+    stated,
+    with_error,
+)
 from germgrain.hurst._analyses.variogram import Variogram, is_misfit
 from germgrain.hurst._result import Curve, Estimate
 
@@ -72,7 +79,7 @@ class Scaling(Report):
 
     def _remarks(self) -> list[str]:
         if self.crossover_interval is None:
-            lines = [f"no crossover (p = {self.pvalue:.2g})"]
+            lines = [f"no crossover ({stated(self.pvalue)}; one needs p < {LEVEL})"]
         else:
             low, high = self.crossover_interval
             lines = [f"crossover at {self.crossover:.3g}  (95% interval {low:.3g} to {high:.3g})"]
