@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy
 from checks import brute_force
 from numpy.testing import assert_array_equal
 
@@ -68,6 +69,20 @@ def test_no_cell_that_matters_is_skipped(space, grid):
     field = model.sample(grid, seed=3)
     inside = ~np.ma.getmaskarray(field)
     assert_array_equal(field[inside], model.sample(grid.points()[inside], seed=3))
+
+
+@pytest.mark.parametrize(("n", "radius"), [(9, 2), (301, 1), (700, 3), (333, 6), (150, 30)])
+@pytest.mark.parametrize("beta", [0.5, 1.5])
+def test_parts_of_the_disc_that_share_their_bands(n, radius, beta):
+    """Under weights each part draws for itself. These are all but 1."""
+    law, grid = gg.PowerLaw(beta, r_max=1), gg.DiscGrid(n, radius)
+    ones = scipy.stats.uniform(1, 1e-9)
+    apart = gg.RandomBalls(gg.Hyperbolic(2), law, 2, ones).sample(grid, seed=5, size=2)
+    for threads in 1, 4:
+        found = gg.RandomBalls(gg.Hyperbolic(2), law, 2).sample(
+            grid, seed=5, size=2, threads=threads
+        )
+        assert_array_equal(found.data, apart.data.round())
 
 
 @pytest.mark.parametrize("intensity", [0.01, 0.1, 0.5, 3, 300])

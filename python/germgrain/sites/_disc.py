@@ -52,8 +52,8 @@ class DiscGrid(Sites):
     def mask(self) -> Array:
         """True for the pixels that are not sites."""
         budget.require_bytes(self.n**2)
-        index = np.arange(self.n, dtype=np.int32)
-        first = self._native.first_inside(index).astype(np.int32)
+        index = np.arange(self.n, dtype=np.uint16)
+        first = self._native.first_inside(index).astype(np.uint16)
         return np.minimum(index, index[::-1]) < first[:, None]
 
     def points(self) -> Array:

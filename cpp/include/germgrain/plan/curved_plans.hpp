@@ -82,7 +82,9 @@ inline Plan make_plan(const Scene& scene, const DiscGrid& disc, const Options& o
         DiscTiling::cut_at(scene.space, *scene.small_balls, 0, square.axes()[0].spacing));
   Process& process = plan.lay_out(scene, bounds, cuts, options);
   plan.pin_alone(scene, cuts, options);
-  auto tiles = std::make_unique<DiscTiling>(disc, process, 65536);
+  const std::int64_t most_joined =
+      tile_budget(disc.size() / team_size(options.threads), false, 262144);
+  auto tiles = std::make_unique<DiscTiling>(disc, process, 65536, most_joined);
   plan.count_with(std::make_unique<GridCounter>(process, square, std::move(tiles)));
   return plan;
 }

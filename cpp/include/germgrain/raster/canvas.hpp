@@ -1,6 +1,7 @@
 // One thread's tile of rows, on which spans are added up and from which the output is written.
 #pragma once
 
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -24,6 +25,12 @@ class Canvas {
 
   bool is_weighted() const { return weighted_; }
 
+  /// Until `leave_piece`, the places of counts are relative to this one.
+  void enter_piece(std::int64_t place) { piece_ = place; }
+  void leave_piece() { piece_.reset(); }
+
+  bool can_add_everywhere() const { return !weighted_ && !piece_; }
+
   /// Counts a ball that covers the whole tile.
   void add_everywhere(int sign = 1) { base_ += sign; }
 
@@ -45,7 +52,7 @@ class Canvas {
   void add_counts(const std::int32_t* start, const std::int32_t* stop, std::size_t count,
                   std::int32_t shift) {
     worker_.spend(count);
-    std::int32_t* steps = steps_.data() + shift;
+    std::int32_t* steps = steps_.data() + piece_.value_or(0) + shift;
     add_at(steps, start, count, 1);
     add_at(steps, stop, count, -1);
   }
@@ -151,6 +158,7 @@ class Canvas {
   std::int32_t base_ = 0;
   double base_sum_ = 0;
   std::size_t last_at_ = 0;
+  std::optional<std::int64_t> piece_;
   AlignedVector<std::int32_t> steps_;
   std::vector<double> sums_;
   AlignedVector<std::int32_t> row_;

@@ -34,6 +34,15 @@ struct Winding {
   }
 };
 
+/// A rectangle of a tile whose sites need finer bands than the rest: those from `cut` to below
+/// `ceiling`. If it `is_even`, that is the cut of all its sites; if not, further pieces lie in it.
+struct Piece {
+  Axis rows, columns;
+  double within;
+  int cut, ceiling;
+  bool is_even;
+};
+
 /// A window of a grid, with its place in the output and its layout on a canvas.
 struct Tile {
   explicit Tile(std::size_t dim)
@@ -47,6 +56,8 @@ struct Tile {
   /// In a disc: the sites [first, second) of each row, and their greatest length, or -1 if none.
   std::vector<std::pair<std::size_t, std::size_t>> inside;
   double within = infinity;
+  /// If there are any, `cut` is only the coarsest of the sites' cuts.
+  std::vector<Piece> pieces;
 
   Box box() const { return {axes.size(), low.data(), high.data(), step.data(), within}; }
 
@@ -57,6 +68,15 @@ struct Tile {
       site[k] = axes[k].at(axes[k].first + index);
       offset -= index * stride[k];
     }
+  }
+
+  /// Becomes a piece of a tile, on that tile's canvas, and returns its place there.
+  std::int64_t set_piece(const Tile& whole, const Piece& piece) {
+    set_axis(0, piece.rows);
+    set_axis(1, piece.columns);
+    stride = whole.stride;
+    within = piece.within;
+    return (axes[0].first - whole.axes[0].first) * stride[0] + axes[1].first - whole.axes[1].first;
   }
 
   void set_axis(std::size_t k, const Axis& axis) {

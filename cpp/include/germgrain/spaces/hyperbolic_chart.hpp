@@ -61,7 +61,9 @@ class HalfSpaceSlabs {
     const double last = std::log2(high) / octaves_ + 1e-9;
     for (double j = std::floor(std::log2(low) / octaves_ - 1e-9); j <= last; ++j) {
       const double bottom = portable_exp2(j * octaves_), top = portable_exp2((j + 1) * octaves_);
-      const auto share = [&](double y) { return (1 - std::pow(bottom / y, power_)) / mass_; };
+      const auto share = [&](double y) {
+        return (1 - (axes == 2 ? bottom / y : std::pow(bottom / y, power_))) / mass_;
+      };
       patch.clip(0, low > bottom ? share(low) : 0, high < top ? share(high) : 1, 0, 1);
       const double widest = clamped(clamped((low + high) / 2, bottom, top), low, high);
       const double half = std::sqrt(widest - low) * std::sqrt(high - widest);

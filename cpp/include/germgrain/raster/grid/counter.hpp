@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "germgrain/process/process.hpp"
-#include "germgrain/raster/grid/painter.hpp"
+#include "germgrain/raster/grid/piece_painter.hpp"
 #include "germgrain/raster/grid/sketcher.hpp"
 #include "germgrain/raster/grid/stretched_painter.hpp"
 #include "germgrain/raster/request.hpp"
@@ -75,6 +75,7 @@ class GridCounter final : public Counter {
     SinkQueue queue(process_.space, painter, worker);
     std::optional<Sketcher> sketcher;
     if (is_worth_sketching()) queue.cell_sink = &sketcher.emplace(process_.stretch(), tile, canvas);
+    std::optional<PiecePainter> pieces;
     WallCache walls;
     AlignedVector<std::uint64_t> words, columns;
     for (std::int64_t task; worker.next(task);) {
@@ -100,7 +101,9 @@ class GridCounter final : public Counter {
           });
         }
         SmallRow small_row;
-        if (process_.small_balls)
+        if (!tile.pieces.empty())
+          (pieces ? *pieces : pieces.emplace(process_, canvas, worker)).paint(tile, key, words);
+        else if (process_.small_balls)
           small_row = SmallRow(*process_.small_balls, tile.cut, key, words, columns);
         if (small_row.balls && small_row.balls->is_thinned())
           add_thinned(tile, canvas, 0, 0, std::exchange(small_row, {}), worker);
@@ -146,7 +149,7 @@ class GridCounter final : public Counter {
     for (const auto& source : process_.sources)
       if (source->level >= tile.cut && !source->is_indexed())
         work += image ? image->work(*source) : source->work(tile.box()).total();
-    return work;
+    return work + PiecePainter::work(process_, tile);
   }
 
   void list_words(const Axis& axis, std::size_t k, AlignedVector<std::uint64_t>& words) const {

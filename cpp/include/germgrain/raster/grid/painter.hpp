@@ -61,7 +61,8 @@ class GridPainter final : public Sink {
       farthest += distant * distant;
     }
     if (nearest > radius_ * radius_) return;
-    if (farthest <= radius_ * radius_ && !canvas_.is_weighted()) return canvas_.add_everywhere();
+    if (farthest <= radius_ * radius_ && canvas_.can_add_everywhere())
+      return canvas_.add_everywhere();
     if (radius_ > widest_) flush();
     slice(0, 0, 0);
   }
