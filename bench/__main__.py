@@ -15,14 +15,14 @@ from germgrain import _core
 _SETS = ["portable", "avx2", "avx512"]
 
 # Each module registers its rows as it is imported.
-for _module in pkgutil.iter_modules(bench.__path__):
-    if _module.name != "__main__":
-        importlib.import_module(f"bench.{_module.name}")
+for _module in pkgutil.walk_packages(bench.__path__, "bench."):
+    if _module.name != "bench.__main__":
+        importlib.import_module(_module.name)
 
 
 def _line(name: str, figure: Figure) -> str:
     limits = {"≥": figure.at_least, "≤": figure.at_most}
-    target = ", ".join(f"{sign} {limit}" for sign, limit in limits.items() if limit is not None)
+    target = ", ".join(f"{sign} {limit:.4g}" for sign, limit in limits.items() if limit is not None)
     times = ", ".join(
         f"{who} {1000 * t:.{1 if t < 0.1 else 0}f}" for who, t in (figure.seconds or {}).items()
     )

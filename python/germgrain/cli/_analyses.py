@@ -1,4 +1,4 @@
-"""What the commands `scaling`, `rolling`, `multifractal` and `anisotropy` share."""
+"""What the commands that measure roughness share."""
 
 import re
 from collections.abc import Callable

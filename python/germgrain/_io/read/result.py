@@ -1,7 +1,7 @@
 """What `read` returns."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -59,11 +59,6 @@ class Reading:
         rows += [] if self.sites is None else [("sites", checks.shown(self.sites))]
         rows += [("labels", checks.shown(self.labels))] if self.parts else []
         return html_table("Reading", (), rows, self.notes)
-
-
-def noted(reading: Reading, *notes: str) -> Reading:
-    """The same, with these notes put first."""
-    return replace(reading, notes=(*notes, *reading.notes))
 
 
 def batch(parts: Mapping[str, Reading], notes: Iterable[str] = ()) -> Reading:

@@ -10,6 +10,7 @@ import click
 from germgrain import fit
 from germgrain._io.model_file import require_model_path, write_model
 from germgrain._io.read.result import Reading
+from germgrain.cli._analyses import kind_option
 from germgrain.cli._figures import FORCE_OPTION, PLOT_OPTION, prepare_plot, save_plot
 from germgrain.cli._masks import MASK_OPTIONS, take_mask
 from germgrain.cli._output import shows_progress
@@ -123,13 +124,7 @@ _FRACTIONAL = click.Command(
     callback=functools.partial(_run, _fractional),
     params=[
         click.Argument(["file"], default="-"),
-        click.Option(
-            ["--kind"],
-            type=click.Choice(KINDS, case_sensitive=False),
-            required=True,
-            help="A path wanders like Brownian motion; a noise is like its steps; a field is an"
-            " image or a volume.",
-        ),
+        kind_option(*KINDS),
         _choice("--family", FAMILIES, "auto takes the one that the data support."),
         *_shared(99),
     ],

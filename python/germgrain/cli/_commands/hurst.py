@@ -1,6 +1,5 @@
 """`germgrain hurst`."""
 
-import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -9,32 +8,16 @@ import click
 
 from germgrain._io.read.result import Reading
 from germgrain._support import checks
+from germgrain.cli._analyses import PERIOD_OPTION, SCALES_OPTION, kind_option, parse_effects
 from germgrain.cli._figures import FORCE_OPTION, PLOT_OPTION, prepare_plot, save_plot
 from germgrain.cli._reading import BATCH_OPTIONS, FORMATS_HELP, READ_OPTIONS, read_file, with_input
-from germgrain.cli._types import INTEGERS, NUMBER, NUMBERS
+from germgrain.cli._types import INTEGERS
 from germgrain.hurst import Estimate, HurstWarning, estimate
 from germgrain.hurst._batch import attempt, by_label
 from germgrain.hurst._data import KINDS
 from germgrain.hurst._effects import EFFECTS
 from germgrain.hurst._estimate import METHODS
 from germgrain.sites import Grid
-
-
-def _effects(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> list[str] | None:
-    names = [name.strip().lower() for text in given for name in text.split(",")]
-    if names != ["none"] and not set(names) <= set(EFFECTS):
-        raise click.BadParameter(
-            f"it must be none, or some of {', '.join(EFFECTS)}, got {checks.shown(','.join(given))}"
-        )
-    return [name for name in names if name != "none"] if names else None
-
-
-def _scales(context: click.Context, option: click.Parameter, text: str | None) -> Any:
-    if text is None:
-        return None
-    if len(ends := re.split("[:,]", text)) != 2:
-        raise click.BadParameter(f"it must be LOW:HIGH, such as 4:64, got {checks.shown(text)}")
-    return tuple(NUMBER.convert(end, option, context) if end else None for end in ends)
 
 
 def _estimate(reading: Reading, **options: Any) -> Estimate:
@@ -83,33 +66,20 @@ command = click.Command(
     callback=_run,
     params=[
         click.Argument(["file"], default="-"),
-        click.Option(
-            ["--kind"],
-            type=click.Choice(KINDS, case_sensitive=False),
-            required=True,
-            help="A path wanders like Brownian motion; a noise is like its steps; a field is an"
-            " image or a volume.",
-        ),
+        kind_option(*KINDS),
         click.Option(
             ["--method"], type=click.Choice(list(METHODS)), default="auto", show_default=True
         ),
         click.Option(
             ["--allow"],
             multiple=True,
-            callback=_effects,
+            callback=parse_effects,
             metavar="EFFECTS",
             help=f"Fit these beside H: some of {', '.join(EFFECTS)}, joined by commas; or none."
             "  [default: the method auto tests for them]",
         ),
-        click.Option(
-            ["--period"], type=NUMBERS, help="Take off a season of this many steps, or several."
-        ),
-        click.Option(
-            ["--scales"],
-            callback=_scales,
-            metavar="LOW:HIGH",
-            help="Fit only these scales, in the unit of the spacing. Either end may be empty.",
-        ),
+        PERIOD_OPTION,
+        SCALES_OPTION,
         click.Option(["--order"], type=int, help="Of the differences."),
         click.Option(["--lags"], type=INTEGERS, help="Such as 1,2,4."),
         click.Option(

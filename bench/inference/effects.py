@@ -241,7 +241,7 @@ def sizes() -> Iterator[Figure]:
 
 @row("effects-clean")
 def clean() -> Iterator[Figure]:
-    from bench.accuracy import SAMPLES, clean_cases
+    from bench.inference.accuracy import SAMPLES, clean_cases
 
     for model, grid, label in clean_cases():
         samples, kind = (

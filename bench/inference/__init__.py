@@ -1,0 +1,1 @@
+"""The speed and the accuracy of the estimators and the fits."""
