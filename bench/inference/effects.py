@@ -266,7 +266,9 @@ def sphere() -> Iterator[Figure]:
             gg.CapField(GLOBE, hurst),
             gg.FractionalBrownian(GLOBE, hurst),
         ):
-            found = _score(model.sample(sky, seed=1, size=60), hurst, kind="field", sites=sky)
+            # A Gaussian map is approximate, by enough to show here. At points it is exact.
+            sites = sky if isinstance(model, gg.FractionalPoisson) else sky.points()
+            found = _score(model.sample(sites, seed=1, size=200), hurst, kind="field", sites=sky)
             what = f"{type(model).__name__}, nside 32, H = {hurst}: bias"
             detail = f"RMSE {found.rmse:.4f}, covers {found.covers:.0f}%"
             yield Figure(f"{what} ({detail})", found.mean - hurst, "", -0.005, 0.005)

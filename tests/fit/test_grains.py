@@ -1,4 +1,4 @@
-"""`fit.grains`. bench/fitting.py has the long study of its accuracy."""
+"""`fit.grains`. The row "fitting" of bench/ has the long study of its accuracy."""
 
 import json
 import pickle
