@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -292,3 +293,27 @@ def test_odd_data_give_a_number_or_a_message(shape, texture, allow, missing, see
     else:
         low, high = result.interval()
         assert -np.inf < low < result.hurst < high < np.inf
+
+
+def test_terraces_are_never_taken_silently_for_a_rough_surface():
+    """At 16 levels a plain fit reads half the exponent, to within 0.01."""
+    surfaces = gg.FractionalBrownian(gg.Euclidean(2), 0.9).sample(
+        gg.Grid((256, 256)), seed=1, size=30
+    )
+    with warnings.catch_warnings(action="ignore"):
+        found = [
+            gg.hurst.estimate(np.rint(15 * (x - x.min()) / np.ptp(x)), kind="field")
+            for x in surfaces
+        ]
+    halved = [x for x in found if x.hurst < 0.6]
+    warned = [x for x in halved if "so coarsely" in str(x)]
+    assert len(warned) > len(halved) / 2
+    assert all(x.interval()[1] > 0.8 for x in warned)
+    assert all("up to twice" in str(x) for x in halved)
+
+
+def test_sparse_counts_get_a_note_and_no_warning():
+    model = gg.FractionalPoisson(gg.Euclidean(2), 0.25, 0.1)
+    found = gg.hurst.estimate(model.sample(gg.Grid((128, 128), 1 / 128), seed=1), kind="field")
+    assert "taken as exact" in str(found)
+    assert abs(found.hurst - 0.25) < 4 * found.stderr < 0.1

@@ -113,6 +113,9 @@ class Differences(MeanSquares):
         model = self._law.covariance(pilot, white) / np.maximum.outer(room, room)
         is_bent = bool(pilot[NOISE:LEVELS].any() or self._floor)
         model += np.diag(0.01 * model.diagonal() + 2 / self._counts - 2 / room + is_bent * 1e-3**2)
+        if self._floor and self.lags[0] > 1 and len(data.shape) > 1:
+            # Errors of rounding run along the terraces. The factor is from simulated surfaces.
+            model *= 2
         if plain.is_heavy:
             model += plain.poisson_covariance(self._steps)
         counts, squares = self._blocks[..., 0], self._blocks[..., 1]

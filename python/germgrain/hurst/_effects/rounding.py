@@ -34,11 +34,17 @@ def level_step(data: Data) -> float:
     return step if np.mean(np.abs(multiples - multiples.round()) < 0.05) > 0.97 else 0.0
 
 
+def share_of_ties(data: Data) -> float:
+    """Among neighbours that both have a value."""
+    steps = np.diff(some_rows(data.values))
+    return np.count_nonzero(steps == 0) / max(np.count_nonzero(~np.isnan(steps)), 1)
+
+
 def resolved_lag(plain: Regression, step: float) -> int | None:
     """For values that were surely rounded, the first lag at which their errors are independent.
 
-    Counts were never rounded. As sums of whole jumps,
-    their differences have a fourth cumulant of at least their variance.
+    It is 0 if the levels are too far apart for any lag. Counts were never rounded: as sums of whole
+    jumps, their differences have a fourth cumulant of at least their variance.
     """
     data, dim = plain.data, len(plain.data.shape)
     if data.kind == "noise" or not step or plain.hurst > 1.7:
@@ -74,4 +80,4 @@ def resolved_lag(plain: Regression, step: float) -> int | None:
             halved = math.log((far - 0.5) / (square - 0.5), 16) / 2
             return lag if abs(near - halved) < abs(near - raw) or not plain.fits else None
         lag *= 2
-    return None
+    return 0 if is_too_light else None

@@ -23,9 +23,9 @@ from germgrain.hurst._effects.plain import (
 )
 from germgrain.hurst._effects.removal.cleaning import Cleaned
 from germgrain.hurst._effects.report import Outcome, reported
-from germgrain.hurst._effects.rounding import resolved_lag
+from germgrain.hurst._effects.rounding import resolved_lag, share_of_ties
 from germgrain.hurst._effects.spectrum import Spectrum, gapped_spectrum
-from germgrain.hurst._result import Estimate, remarked
+from germgrain.hurst._result import Estimate, remarked, widened
 from germgrain.hurst._variations import Regression, Settings
 
 _FEWEST = 64
@@ -55,7 +55,20 @@ def estimated(
     )
     outcome = _fitted(cleaned, shaping, is_search) if shaping else None
     result = reported(cleaned, outcome, is_search)
+    if "noise" in shaping and not (outcome and outcome.is_rounded):
+        result = _if_terraced(result, cleaned)
     return remarked(result, [wording.without(raw, len(result.effects))] if result.effects else [])
+
+
+def _if_terraced(result: Estimate, cleaned: Cleaned) -> Estimate:
+    """Coarse rounding halves the exponent, and leaves terraces that may pass for sparse counts."""
+    data, step = cleaned.data, cleaned.level_step
+    if not step or data.kind == "noise" or (ties := share_of_ties(data)) < 0.6:
+        return result
+    if resolved_lag(cleaned.regression, step / data.unit) != 0:
+        return remarked(result, [wording.terraces(ties)])
+    most = min(2 * result.hurst + 4 * cleaned.plain.result.stderr, 1)
+    return remarked(widened(result, result.hurst, most), warnings=[wording.coarse(ties, step)])
 
 
 def _clean(

@@ -119,6 +119,23 @@ def hint(effects: Sequence[str], hurst: float, bare: float | None) -> str:
     return f"the interval also allows for {what}, which the data leave open (H = {hurst:.3f}){lean}"
 
 
+def terraces(ties: float) -> str:
+    """For values that may be counts."""
+    return (
+        f"{ties:.0%} of neighbouring values are equal, and were taken as exact, as counts are; if"
+        " they were rounded or thresholded, H was up to twice this before"
+    )
+
+
+def coarse(ties: float, step: float) -> str:
+    """For values that cannot be counts."""
+    return (
+        f"the values are rounded to steps of {step:.3g}, so coarsely that {ties:.0%} of neighbours"
+        " are equal: H may be up to twice this, and the interval covers that. Save the data with"
+        " more levels"
+    )
+
+
 def unexplained(low: float, high: float, is_lattice: bool = True) -> str:
     """What to try. `low` and `high` are the extremes of the local exponent."""
     spread = f": the local exponent runs from {low:.2f} to {high:.2f}, and the interval covers that"
