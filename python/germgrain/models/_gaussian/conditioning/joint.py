@@ -106,6 +106,8 @@ class Joint:
         )
         self._weights, self._rest = weights[:, : len(rows)], np.sqrt(left)
         self._steps = scipy.sparse.eye_array(len(places), format="csr") - weights[:, len(rows) :]
+        # Older SciPy solves with no other indices.
+        self._steps.indices, self._steps.indptr = scipy.sparse.safely_cast_index_arrays(self._steps)
 
     def draw(self, noise: Noise) -> Array:
         """Centred values, with a row for each replicate and a column for each node."""
