@@ -37,7 +37,7 @@ def level_step(data: Data) -> float:
 def share_of_ties(data: Data) -> float:
     """Among neighbours that both have a value."""
     steps = np.diff(some_rows(data.values))
-    return np.count_nonzero(steps == 0) / max(np.count_nonzero(~np.isnan(steps)), 1)
+    return int(np.count_nonzero(steps == 0)) / max(int(np.count_nonzero(~np.isnan(steps))), 1)
 
 
 def resolved_lag(plain: Regression, step: float) -> int | None:
