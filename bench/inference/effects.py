@@ -14,9 +14,10 @@ import numpy as np
 import scipy.signal
 
 import germgrain as gg
-from bench.harness import THREADS, Figure, race, row, within
+from bench.harness import Figure, row
+from bench.released import against_release
 
-LINE, PLANE, GLOBE = gg.Euclidean(1), gg.Euclidean(2), gg.Sphere(2)
+GLOBE = gg.Sphere(2)
 SERIES, FIELDS, LENGTH, SIDE = 200, 100, 4096, 256
 
 
@@ -276,15 +277,14 @@ def sphere() -> Iterator[Figure]:
 
 @row("effects-speed")
 def speed() -> Iterator[Figure]:
-    """`allow=()` does the work of the default that looks for nothing."""
+    """The release's default looked for nothing. This one may take twice as long."""
     for model, shape in [
-        (gg.FractionalBrownian(LINE, 0.7), (2**20,)),
-        (gg.FractionalPoisson(LINE, 0.25), (2**20,)),
-        (gg.FractionalBrownian(PLANE, 0.3), (4096, 4096)),
-        (gg.FractionalPoisson(PLANE, 0.25), (4096, 4096)),
+        ("FractionalBrownian(gg.Euclidean(1), 0.7)", (2**20,)),
+        ("FractionalPoisson(gg.Euclidean(1), 0.25)", (2**20,)),
+        ("FractionalBrownian(gg.Euclidean(2), 0.3)", (4096, 4096)),
+        ("FractionalPoisson(gg.Euclidean(2), 0.25)", (4096, 4096)),
     ]:
-        data = model.sample(gg.Grid(shape, 1 / shape[0]), seed=1)
+        setup = f"data = gg.{model}.sample(gg.Grid({shape}, 1 / {shape[0]}), seed=1)"
         kind = "path" if len(shape) == 1 else "field"
-        job = functools.partial(gg.hurst.estimate, data, kind=kind, threads=THREADS)
-        seconds = race(germgrain=job, plain=functools.partial(job, allow=()))
-        yield within(f"the default, {type(model).__name__}, {shape}", seconds, "plain", 2)
+        job = f"gg.hurst.estimate(data, kind={kind!r}, threads=THREADS).hurst"
+        yield against_release(f"the default, {model}, {shape}", setup, job, 0.5, same=False)
