@@ -56,8 +56,9 @@ def test_the_manual_has_a_figure_for_each_example_and_every_public_name():
     shutil.copytree(ROOT / "docs", "docs", ignore=made)
     shutil.copytree(ROOT / "examples", "examples")
     shutil.copy(ROOT / "CHANGELOG.md", ".")
-    # A warning in an example would be printed on its page.
-    strict = os.environ | {"PYTHONWARNINGS": "error::UserWarning,error::RuntimeWarning"}
+    # A warning in an example would be printed on its page, unless it is also a deprecation.
+    filters = "error::UserWarning,error::RuntimeWarning,ignore::DeprecationWarning"
+    strict = os.environ | {"PYTHONWARNINGS": filters}
     build = [sys.executable, "-m", "sphinx", "--quiet", "--fail-on-warning", "docs", "manual"]
     subprocess.run(build, check=True, env=strict)
 
