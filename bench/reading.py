@@ -138,7 +138,8 @@ def _tables(folder: Path) -> Iterator[Case]:
         return np.loadtxt(path, f"{first},f8", delimiter=",", skiprows=1)["f1"]
 
     heights, series = _surface(1000).astype(float).round(6), {"kind": "path"}
-    values, times = heights.ravel(), np.datetime64("2000-01-01T00:00:00") + np.arange(10**6) * 60
+    values = heights.ravel()
+    times = np.datetime64("2000-01-01T00:00:00") + np.arange(10**6).astype("m8[m]")
     for what, column, first in (
         ("counted", range(10**6), "f8"),
         ("dated", times.astype(str), "M8[s]"),

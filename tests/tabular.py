@@ -13,9 +13,9 @@ N = 360
 RNG = np.random.default_rng(5)
 X, OTHER = (80 + RNG.normal(size=(2, N)).cumsum(axis=1)).round(2)
 SIGNED = (100 * (X - X.mean())).round(2)
-DAYS = np.datetime64("1999-08-21") + np.arange(N)
-MONTHS = np.datetime64("1955-01") + np.arange(N)
-HOURS = np.datetime64("2020-02-20T00:00") + 60 * np.arange(N)
+DAYS = np.datetime64("1999-08-21") + np.arange(N).astype("m8[D]")
+MONTHS = np.datetime64("1955-01") + np.arange(N).astype("m8[M]")
+HOURS = np.datetime64("2020-02-20T00:00") + 60 * np.arange(N).astype("m8[m]")
 TRADING = np.busday_offset("2021-01-04", np.arange(N), holidays=["2021-04-02", "2021-12-24"])
 NAMES = ",".join(calendar.month_abbr[1:])
 

@@ -18,7 +18,7 @@ from germgrain.cli import main
 pytestmark = pytest.mark.filterwarnings("default::UserWarning")
 
 VALUES = (400 * gg.FractionalBrownian(gg.Euclidean(1), 0.6).sample(gg.Grid(150), seed=0)).round(2)
-DAYS = np.datetime64("2020-01-25") + np.arange(150)
+DAYS = np.datetime64("2020-01-25") + np.arange(150).astype("m8[D]")
 FIELD = gg.FractionalPoisson(gg.Euclidean(3), 0.3, 9).sample(gg.Grid((12, 30, 40), 0.1), seed=0)
 FIELD = (FIELD - FIELD.min()).astype(np.uint16)
 
@@ -79,7 +79,7 @@ SAVED = {
     "labels": table("A,{day},7,{x},", "site,date,depth,level,\n"),
     "shorter column": table("{i},{x}", "t,x\n0,\n", "151,NA\n"),
     "working days": table("{day},{x}", days=np.busday_offset("2020-01-06", np.arange(150))),
-    "months": table("{day:%Y-%m},{x}", days=np.datetime64("2000-01") + np.arange(150)),
+    "months": table("{day:%Y-%m},{x}", days=np.arange("2000-01", "2012-07", dtype="M8[M]")),
 }
 
 

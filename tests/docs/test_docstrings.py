@@ -34,7 +34,8 @@ def public():
             for member, method in inspect.getmembers(value, inspect.isroutine):
                 method = getattr(method, "__func__", method)
                 is_ours = (getattr(method, "__module__", None) or "").startswith("germgrain")
-                if is_ours and not member.startswith("_"):
+                # In newer Pythons a cached property has its function's module, and would pass.
+                if is_ours and callable(method) and not member.startswith("_"):
                     found.setdefault(method, f"{name}.{member}")
     return [pytest.param(value, id=name) for value, name in found.items()]
 

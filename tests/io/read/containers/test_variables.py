@@ -107,7 +107,7 @@ def test_gaps_in_time():
     assert_refuses(name, "time jumps after entry 2")
     assert_reads(name, values, spacing=(1,), gaps="close")
     assert_reads(name, np.insert(values, 2, 0), np.arange(6) == 2, (1,), gaps="skip")
-    months = (np.datetime64("2001-01") + np.arange(25)).astype("M8[ns]")
+    months = np.arange("2001-01", "2003-02", dtype="M8[M]").astype("M8[ns]")
     assert_reads(series(months), PLANE[0, :25], spacing=(365 / 12,))
 
 

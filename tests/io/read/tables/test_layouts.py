@@ -33,6 +33,7 @@ def ice(t, x, i, **_):
     return f"{t:%Y,    %m,  %d},     {x},      0.000, {source}"
 
 
+HOUR = np.timedelta64(1, "h")
 LAYOUTS = {
     "sunspots": rows(sunspots, times=MONTHS),
     "daily sunspots": rows(
@@ -60,10 +61,12 @@ LAYOUTS = {
     "prices": rows("{t:%m/%d/%Y},${x}", "Date,Close/Last\n", TRADING, order=BACK),
     "tickers": rows("{t},{x}", "Price,Close\nTicker,ABC\nDate,\n", TRADING),
     "month ends": rows(
-        "{t},{x}", times=np.busday_offset((MONTHS + 1).astype("M8[D]"), -1, "forward")
+        "{t},{x}",
+        times=np.busday_offset((MONTHS + np.timedelta64(1, "M")).astype("M8[D]"), -1, "forward"),
     ),
     "summer time": rows(
-        lambda t, x, i, **_: f"{HOURS[i] + 60 * (i > 99)}+0{1 + (i > 99)}:00,{x}", "time,x\n"
+        lambda t, x, i, **_: f"{HOURS[i] + HOUR * (i > 99)}+0{1 + (i > 99)}:00,{x}",
+        "time,x\n",
     ),
     "times of day": rows("{t:%H:%M:%S},{x}", "time,x\n", HOURS),
     "year on its first row": rows(
@@ -141,14 +144,14 @@ LAYOUTS = {
     "JavaScript": rows("{t:%a %b %d %Y %H:%M:%S} GMT+0100 (CET),{x}", times=HOURS, order=BACK),
     "intervals": rows("{t:%d.%m.%Y %H:%M} - {t:%d.%m.%Y %H}:59,{x}", "MTU,x\n", HOURS, order=BACK),
     "a zone's name": rows(
-        lambda x, i, **_: f"{HOURS[i] - 60 * (i > 99)} {'CET' if i > 99 else 'CEST'},{x}"
+        lambda x, i, **_: f"{HOURS[i] - HOUR * (i > 99)} {'CET' if i > 99 else 'CEST'},{x}"
     ),
     "a column of zones": rows(
-        lambda x, i, **_: f"{HOURS[i] - 60 * (i > 99)},{'EST' if i > 99 else 'EDT'},{x}",
+        lambda x, i, **_: f"{HOURS[i] - HOUR * (i > 99)},{'EST' if i > 99 else 'EDT'},{x}",
         "datetime,tz_cd,x\n",
     ),
     "a column of offsets": rows(
-        lambda x, i, **_: f"{HOURS[i] + 60 * (i > 99)},{-4 if i > 99 else -5},{x}",
+        lambda x, i, **_: f"{HOURS[i] + HOUR * (i > 99)},{-4 if i > 99 else -5},{x}",
         "datetime,utc_offset,x\n",
     ),
     "dividends": rows(
@@ -190,7 +193,7 @@ def test_numbered_columns_are_hours_only_if_the_values_run_on():
 def by_month(code):
     """Two years of days, one of them a leap year, with a row for each month."""
     values = np.resize(X, 731)
-    days = np.datetime64("1999-01-01") + np.arange(731)
+    days = np.datetime64("1999-01-01") + np.arange(731).astype("m8[D]")
     months = days.astype("M8[M]")
     table = np.full((24, 31), code)
     table[(months - months[0]).astype(int), (days - months).astype(int)] = values

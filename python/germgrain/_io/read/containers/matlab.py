@@ -39,7 +39,9 @@ class _Unread:
 
         require_array(self.shape, self.dtype)
         self.stream.seek(0)
-        values = scipy.io.loadmat(self.stream, variable_names=[self.name])[self.name]
+        values = scipy.io.loadmat(self.stream, variable_names=[self.name], spmatrix=False)[
+            self.name
+        ]
         return _typed(values.toarray() if hasattr(values, "toarray") else values, self.dtype)[key]
 
 
@@ -93,9 +95,11 @@ def read_matlab(stream: BinaryIO, choices: Choices) -> Reading:
     if head in structures or (structures and not has_arrays):
         name = head if head in structures else structures[choose(structures, None, "structure")]
         stream.seek(0)
-        loaded = scipy.io.loadmat(stream, variable_names=[name], simplify_cells=True)[name]
+        loaded = scipy.io.loadmat(
+            stream, variable_names=[name], simplify_cells=True, spmatrix=False
+        )
         choices = replace(choices, column=None) if choices.column == name else choices
-        return read_variables(dict(_fields(name, loaded)), choices)
+        return read_variables(dict(_fields(name, loaded[name])), choices)
     reading = read_variables(variables, choices)
     left = [f"left out the structures {listed(structures)}"] if structures else []
     return replace(reading, notes=(*reading.notes, *left))

@@ -87,15 +87,15 @@ def calendar(year: Any, month: Any = 1, day: Any = 1, seconds: Any = 0) -> Array
     is_valid = (np.abs(year) < 1e5) & (months >= 1) & (months <= 12) & (day >= 1) & (day <= 366)
     is_valid &= np.abs(seconds) < 1e9
     start = np.where(is_valid, 12 * (year - 1970) + months - 1, 0).astype(int).astype("M8[M]")
-    days = start.astype("M8[D]") + np.where(is_valid, day - 1, 0).astype(int)
-    is_valid &= days < start + (12 if month is None else 1)
+    days = start.astype("M8[D]") + np.where(is_valid, day - 1, 0).astype(int).astype("m8[D]")
+    is_valid &= days < start + np.timedelta64(12 if month is None else 1, "M")
     moments = days + np.rint(1e6 * np.where(is_valid, seconds, 0)).astype(int).astype("m8[us]")
     return np.where(is_valid, moments, np.datetime64("NaT", "us"))
 
 
 def iso_week(year: Array, week: Array) -> Array:
     fourth = calendar(year, 1, 4).astype("M8[D]")
-    monday = fourth - (fourth.astype(int) + 3) % 7
+    monday = fourth - ((fourth.astype(int) + 3) % 7).astype("m8[D]")
     return (monday + (7 * (week - 1)).astype("m8[D]")).astype(MOMENT)
 
 

@@ -182,8 +182,9 @@ def _days(table: Table) -> _Across | None:
     if not (rows := _row_starts(table, list(names), "M")):
         return None
     months = rows[1].astype("M8[M]")
-    days = months.astype("M8[D]") + np.arange(31)
-    moments = np.where(days < months + 1, days, np.datetime64("NaT")).astype(dates.MOMENT)
+    days = months.astype("M8[D]") + np.arange(31).astype("m8[D]")
+    exists = days.astype("M8[M]") == months
+    moments = np.where(exists, days, np.datetime64("NaT", "D")).astype(dates.MOMENT)
     return _Across(rows[0], list(names), moments, "month")
 
 
