@@ -132,8 +132,10 @@ class PointPainter final : public Sink {
         if (found_ + node.count() > most_sites) return false;
         for (std::uint32_t i = node.begin; i < node.end; ++i) {
           bool inside = cuts_.empty() || cuts_[i] <= level_;
-          for (std::size_t k = 0; k < Dim; ++k)
-            inside &= (tree_.column(k)[i] >= low[k]) & (tree_.column(k)[i] <= high[k]);
+          for (std::size_t k = 0; k < Dim; ++k) {
+            const double x = tree_.column(k)[i];
+            inside &= (x >= low[k]) & (x <= high[k]);
+          }
           sites_[found_] = i;
           found_ += inside ? 1u : 0u;
         }
