@@ -151,7 +151,7 @@ class CellWalk {
     } else {
       vectorised([&, base, first, count = whole_vectors(cells)] {
         GERMGRAIN_LANES
-        for (int j = 0; j < static_cast<int>(count); ++j) {
+        for (int j = 0, end = static_cast<int>(count); j < end; ++j) {
           const Block cell = counter(base, first + j);
           words[j] = cell.first;
           states[j] = cell.second;

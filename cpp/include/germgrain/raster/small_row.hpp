@@ -112,10 +112,12 @@ struct SmallRow {
         GERMGRAIN_LANES
         for (std::size_t i = 0; i < size; ++i) {
           std::int32_t found = to[i];
+          std::uint32_t gap = ~0u;
           for (std::size_t k = 0; k < Most; ++k) {
             found -= (heads[i] - thresholds[k]) >> 31;
-            nearest = (std::min)(nearest, static_cast<std::uint32_t>(heads[i] - thresholds[k]));
+            gap = (std::min)(gap, static_cast<std::uint32_t>(heads[i] - thresholds[k]));
           }
+          nearest = (std::min)(nearest, gap);
           beyond |= heads[i] - (thresholds[Most] + 1);
           to[i] = found;
         }

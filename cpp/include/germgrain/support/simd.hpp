@@ -33,7 +33,8 @@
 #define GERMGRAIN_APART
 #endif
 
-// GERMGRAIN_LANES marks a loop whose iterations are independent.
+// GERMGRAIN_LANES marks a loop whose iterations are independent. Its bound must be a local: clang
+// gives up, with a warning, on one that a store could change, such as a lambda's capture.
 #if defined(__clang__)
 #define GERMGRAIN_LANES _Pragma("clang loop vectorize(assume_safety) unroll(disable)")
 #define GERMGRAIN_INLINE inline __attribute__((always_inline))

@@ -56,7 +56,7 @@ class Stencil {
         std::uint32_t *below = squares_.data() + (row + margin) * stride + margin,
                       *above = below - stride;
         GERMGRAIN_LANES
-        for (std::int32_t j = 0; j < columns; ++j)
+        for (std::int32_t j = 0, end = columns; j < end; ++j)
           counts[j] = static_cast<std::int32_t>((below[j] & 255) + (below[j - 1] >> 8 & 255) +
                                                 (above[j] >> 16 & 255) + (above[j - 1] >> 24));
         std::fill_n(above - margin, stride, 0u);

@@ -148,7 +148,7 @@ class PointCounter final : public Counter {
         vectorised([&, count] {
           if (k + 1 == dim) return SmallRow::to_column_seeds(root, words, count);
           GERMGRAIN_LANES
-          for (std::size_t i = 0; i < count; ++i) {
+          for (std::size_t i = 0, end = count; i < end; ++i) {
             const Block key = row_key({key_firsts[i], key_seconds[i]}, words[i]);
             key_firsts[i] = key.first, key_seconds[i] = key.second;
           }
