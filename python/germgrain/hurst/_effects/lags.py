@@ -113,7 +113,8 @@ class Differences(MeanSquares):
         model = self._law.covariance(pilot, white) / np.maximum.outer(room, room)
         is_bent = bool(pilot[NOISE:LEVELS].any() or self._floor)
         model += np.diag(0.01 * model.diagonal() + 2 / self._counts - 2 / room + is_bent * 1e-3**2)
-        if self._floor and self.lags[0] > 1 and len(data.shape) > 1:
+        is_terraced = bool(self._floor) and self.lags[0] > 1
+        if is_terraced and len(data.shape) > 1:
             # Errors of rounding run along the terraces. The factor is from simulated surfaces.
             model *= 2
         if plain.is_heavy:
@@ -125,9 +126,7 @@ class Differences(MeanSquares):
         sizes, axes = np.linalg.eigh(parts @ parts.T / max(1 - shares @ shares, 1e-3))
         # Blocks are noisy: by chance alone their scatter reaches the Marchenko-Pastur edge.
         chance = (1 + math.sqrt(len(model) * (shares @ shares))) ** 2
-        is_clear = sizes > (
-            1 if plain.is_heavy or (self._floor and self.lags[0] > 1) else 1.3 * chance
-        )
+        is_clear = sizes > (1 if plain.is_heavy or is_terraced else 1.3 * chance)
         spread = root @ axes
         return spread * np.where(is_clear, sizes, 1) @ spread.T
 

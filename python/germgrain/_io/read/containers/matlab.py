@@ -25,6 +25,16 @@ def _typed(values: Array, dtype: np.dtype[Any]) -> Array:
     return values.astype(dtype, copy=False)
 
 
+def _loaded(stream: BinaryIO, name: str, simplify_cells: bool = False) -> Any:
+    import scipy.io
+
+    stream.seek(0)
+    variables = scipy.io.loadmat(
+        stream, variable_names=[name], simplify_cells=simplify_cells, spmatrix=False
+    )
+    return variables[name]
+
+
 @dataclass(frozen=True)
 class _Unread:
     """A variable of version 7 or earlier, which is unpacked only when it is sliced."""
@@ -35,13 +45,8 @@ class _Unread:
     dtype: np.dtype[Any]
 
     def __getitem__(self, key: Any) -> Array:
-        import scipy.io
-
         require_array(self.shape, self.dtype)
-        self.stream.seek(0)
-        values = scipy.io.loadmat(self.stream, variable_names=[self.name], spmatrix=False)[
-            self.name
-        ]
+        values = _loaded(self.stream, self.name)
         return _typed(values.toarray() if hasattr(values, "toarray") else values, self.dtype)[key]
 
 
@@ -94,12 +99,9 @@ def read_matlab(stream: BinaryIO, choices: Choices) -> Reading:
     has_arrays = any(np.prod(each.data.shape) > 1 for each in variables.values())
     if head in structures or (structures and not has_arrays):
         name = head if head in structures else structures[choose(structures, None, "structure")]
-        stream.seek(0)
-        loaded = scipy.io.loadmat(
-            stream, variable_names=[name], simplify_cells=True, spmatrix=False
-        )
+        loaded = _loaded(stream, name, simplify_cells=True)
         choices = replace(choices, column=None) if choices.column == name else choices
-        return read_variables(dict(_fields(name, loaded[name])), choices)
+        return read_variables(dict(_fields(name, loaded)), choices)
     reading = read_variables(variables, choices)
     left = [f"left out the structures {listed(structures)}"] if structures else []
     return replace(reading, notes=(*reading.notes, *left))
