@@ -275,6 +275,16 @@ def sphere() -> Iterator[Figure]:
             yield Figure(f"{what} ({detail})", found.mean - hurst, "", -0.005, 0.005)
 
 
+@row("effects-levels")
+def levels() -> Iterator[Figure]:
+    for hurst in 0.5, 0.7, 0.8, 0.9:
+        for count in 4, 5, 6:
+            case = _case(f"field over {count} bits", "field", hurst, "noise", bits(count))
+            found = _score(samples_of(case), hurst, kind="field")
+            what = f"{case.label}, H = {hurst} (mean {found.mean:.3f}, {found.warns:.0f}% warn)"
+            yield Figure(f"{what}: covers", found.covers, "%", 88)
+
+
 @row("effects-speed")
 def speed() -> Iterator[Figure]:
     """The release's default looked for nothing. This one may take twice as long."""

@@ -2,13 +2,12 @@
 
 import json
 import pickle
-import warnings
 
 import numpy as np
 import pytest
 import scipy.ndimage
 import scipy.signal
-from checks import SIGMAS
+from checks import SIGMAS, assert_mean
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -33,6 +32,10 @@ def noisy(x, size):
 
 def holed(x):
     return np.where(np.random.default_rng(2).random(x.shape) < 0.08, np.nan, x)
+
+
+def in_levels(x, count):
+    return np.rint((count - 1) * (x - x.min()) / np.ptp(x))
 
 
 def spiked(x):
@@ -300,11 +303,7 @@ def test_terraces_are_never_taken_silently_for_a_rough_surface():
     surfaces = gg.FractionalBrownian(gg.Euclidean(2), 0.9).sample(
         gg.Grid((256, 256)), seed=1, size=30
     )
-    with warnings.catch_warnings(action="ignore"):
-        found = [
-            gg.hurst.estimate(np.rint(15 * (x - x.min()) / np.ptp(x)), kind="field")
-            for x in surfaces
-        ]
+    found = [estimate(in_levels(x, 16), kind="field") for x in surfaces]
     halved = [x for x in found if x.hurst < 0.6]
     warned = [x for x in halved if "so coarsely" in str(x)]
     assert len(warned) > len(halved) / 2
@@ -317,3 +316,14 @@ def test_sparse_counts_get_a_note_and_no_warning():
     found = gg.hurst.estimate(model.sample(gg.Grid((128, 128), 1 / 128), seed=1), kind="field")
     assert "taken as exact" in str(found)
     assert abs(found.hurst - 0.25) < 4 * found.stderr < 0.1
+
+
+def test_sparse_counts_keep_their_exponent():
+    model = gg.FractionalPoisson(gg.Euclidean(2), 0.25, 0.1)
+    samples = model.sample(gg.Grid((128, 128), 1 / 128), seed=0, size=100)
+    assert_mean([estimate(x, kind="field").hurst for x in samples], 0.25)
+
+
+def test_the_error_bar_allows_for_rounding_that_runs_along_terraces():
+    surfaces = brownian(0.8, 256, 256, size=200)
+    assert_honest([estimate(in_levels(x, 64), kind="field") for x in surfaces], 0.8)
