@@ -141,8 +141,9 @@ class Slopes:
         shape, total = self.sample.data.shape, 0.0
         for lag, weight in zip(self._lags.tolist(), weights, strict=True):
             shifts = np.arange(-4 * min(lag, 64), 4 * min(lag, 64) + 1) * max(lag / 64, 1)
-            correlations = _theory.autocovariance(hurst, order, lag, shifts)
-            spans = ((correlations / np.abs(correlations).max()) ** (2 * k)).sum(axis=1)
+            # The powers are even, and NumPy's vectorised power is slow on negative bases.
+            sizes = np.abs(_theory.autocovariance(hurst, order, lag, shifts))
+            spans = ((sizes / sizes.max()) ** (2 * k)).sum(axis=1)
             count = self.sample.data.count * (1 - order * lag / max(shape))
             variance = (terms @ (spans * max(lag / 64, 1)) ** len(shape)).item() / count
             # The highest moments are close to the maximum, which varies far less than that.
